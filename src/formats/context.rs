@@ -1,0 +1,44 @@
+//! What a decoder may know about a file besides its bytes.
+
+use super::xpat::DataDictionary;
+
+/// A file's name and companions. Only XPAT's rules depend on them.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Context<'a> {
+    /// The last component of the file's path.
+    pub file_name: Option<&'a [u8]>,
+    /// Check a region file as the single set that `import` takes, whatever its name.
+    pub single_set: bool,
+    /// The data dictionary of the database that the file belongs to.
+    pub dictionary: Option<&'a DataDictionary>,
+    /// That database's text.
+    pub text: Option<Text<'a>>,
+}
+
+impl<'a> Context<'a> {
+    /// The context of a file that has a name and no companions.
+    pub fn named(file_name: &'a [u8]) -> Self {
+        Self { file_name: Some(file_name), ..Self::default() }
+    }
+}
+
+/// The text of an XPAT database.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Text<'a> {
+    /// Its size alone, which is enough to check that pointers lie in it.
+    Size(u64),
+    /// Its content, which alphabetic order needs.
+    Bytes(&'a [u8]),
+}
+
+impl Text<'_> {
+    /// The size in bytes.
+    pub fn size(self) -> u64 {
+        match self {
+            Self::Size(size) => size,
+            Self::Bytes(bytes) => bytes.len() as u64,
+        }
+    }
+}

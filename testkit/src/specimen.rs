@@ -1,0 +1,35 @@
+//! A file to check, with the companions that its rules need.
+
+use fmtlint::formats::Text;
+use fmtlint::formats::xpat::DataDictionary;
+use fmtlint::{Context, Findings, Format};
+
+#[derive(Debug, Clone)]
+pub struct Specimen {
+    /// A file name with a customary extension.
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub dictionary: Option<Vec<u8>>,
+    pub text: Option<Vec<u8>>,
+}
+
+impl Specimen {
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), bytes: bytes.into(), dictionary: None, text: None }
+    }
+
+    /// Calls `job` with the specimen's name and companions.
+    pub fn with_context<T>(&self, job: impl FnOnce(&Context<'_>) -> T) -> T {
+        let parse = |bytes| DataDictionary::parse(bytes).expect("a specimen's dictionary parses");
+        let dictionary = self.dictionary.as_deref().map(parse);
+        let mut context = Context::named(self.name.as_bytes());
+        context.dictionary = dictionary.as_ref();
+        context.text = self.text.as_deref().map(Text::Bytes);
+        job(&context)
+    }
+
+    /// Checks the specimen, asserting the properties on the way.
+    pub fn check(&self, format: Format) -> Findings {
+        self.with_context(|context| crate::properties::check(format, &self.bytes, context))
+    }
+}
