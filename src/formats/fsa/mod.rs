@@ -1,31 +1,115 @@
-//! The interface of the fsa decoder.
+//! Vespa FSA dictionaries: words and their data, stored as an acyclic automaton packed into parallel tables.
+//!
+//! A state is an index `s` into the tables. It owns cell `s + c` if that cell holds the symbol `c`: a
+//! transition for `c` in 1..=254, or a final marker, which points at a data item, for 255.
 
-use std::fmt;
+mod bits;
+mod cells;
+mod checksum;
+mod counts;
+mod dump;
+mod fields;
+mod graph;
+mod header;
+mod layout;
+mod links;
+mod reach;
+mod signature;
+mod store;
+mod tables;
+mod words;
 
-use super::fields::fields;
-use super::{Context, Datum, Decoded, Field, Kind, Outline, Probe, Recognition};
+pub use graph::Automaton;
+pub use header::Header;
+pub use words::{Word, Words};
+
+pub(super) use dump::dump;
+pub(super) use fields::FIELDS;
+pub(super) use signature::{promised_length, recognise};
+
+use super::{Context, Decoded, parallel};
+use crate::catalogue::fsa as rules;
 use crate::finding::Findings;
+use graph::Graph;
+use tables::Tables;
 
-/// The decoded file.
+/// A decoded dictionary.
 #[derive(Debug, Clone)]
-pub struct Dictionary<'a>(&'a [u8]);
+#[non_exhaustive]
+pub struct Dictionary<'a> {
+    /// The header, as stored.
+    pub header: Header,
+    /// The size of the automaton, unless damage kept it from being walked.
+    pub automaton: Option<Automaton>,
+    /// The number of data items in use, unless the data store is damaged. Words may share an item.
+    pub items: Option<u32>,
+    file_size: u64,
+    tables: Option<Tables<'a>>,
+}
 
-pub(super) static FIELDS: &[Field] = fields! { Fsa(model);
-    "length", Kind::Integer, "The length." => [Datum::derived(model.0.len())];
-};
+impl<'a> Dictionary<'a> {
+    /// The words with their data, in byte order, which is the order of their ranks.
+    ///
+    /// The call takes time linear in the file's size, and each word is then found on demand: a few kilobytes
+    /// can hold 2^90 of them. An automaton that has a cycle, or could not be walked, gives none.
+    pub fn words(&self) -> Words<'a> {
+        Words::new(self.walked_tables())
+    }
 
-pub(super) fn recognise(_probe: &Probe<'_>) -> Recognition {
-    Recognition::No
+    fn has_empty_word(&self) -> Option<bool> {
+        self.walked_tables().map(|tables| tables.item_offset(self.header.start).is_some())
+    }
+
+    fn walked_tables(&self) -> Option<Tables<'a>> {
+        self.automaton.and(self.tables)
+    }
+}
+
+/// Checks `bytes` as a dictionary. There is a model if the signature is right and the header is whole.
+pub fn decode(bytes: &[u8]) -> Decoded<Dictionary<'_>> {
+    let mut findings = Findings::default();
+    let model = signature::read_header(bytes, &mut findings).map(|header| {
+        header.check(bytes, &mut findings);
+        let tables = Tables::locate(header, bytes, &mut findings);
+        let file_size = bytes.len() as u64;
+        let mut dictionary = Dictionary { header, automaton: None, items: None, file_size, tables };
+        check_body(&mut dictionary, bytes.len(), &mut findings);
+        dictionary
+    });
+    if model.as_ref().is_none_or(|dictionary| dictionary.tables.is_none()) {
+        findings.skip("the tables and the data store");
+    }
+    Decoded { model, findings }
 }
 
 pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Dictionary<'a>> {
-    Decoded { model: Some(Dictionary(bytes)), findings: Findings::default() }
+    decode(bytes)
 }
 
-pub(super) fn promised_length(_bytes: &[u8]) -> Option<u64> {
-    None
-}
+fn check_body(dictionary: &mut Dictionary<'_>, length: usize, findings: &mut Findings) {
+    let Some(tables) = &dictionary.tables else { return };
+    let mut of_graph = Findings::default();
+    let (graph, (of_checksum, of_cells, used_cells)) = parallel::join(
+        length,
+        || Graph::walk(tables, &mut of_graph),
+        || (checksum::check(tables), cells::check(tables), cells::count_used(tables)),
+    );
 
-pub(super) fn dump(_model: &Dictionary<'_>, _out: &mut Outline<'_>) -> fmt::Result {
-    Ok(())
+    findings.append(of_checksum);
+    if findings.count(rules::CHECKSUM) > 0 && findings.count(rules::TRAILING_DATA) > 0 {
+        // Bytes were inserted or a size has shrunk, so the sections are not where the header puts them.
+        findings.skip("the tables and the data store");
+        return;
+    }
+    findings.append(of_cells);
+    findings.append(of_graph);
+
+    let Some(graph) = graph else {
+        findings.skip("the state graph");
+        findings.skip("the data store");
+        return;
+    };
+    reach::check(tables, &graph, used_cells, findings);
+    dictionary.automaton = Some(graph.automaton);
+    dictionary.items = store::check(tables, &graph, findings);
 }
