@@ -1,91 +1,78 @@
-//! The interface of the xpat decoder.
+//! XPAT exports, region files and indexes: a 512-byte header, then pointers into a text.
+//!
+//! The files run to gigabytes, so the checker is a [`Stream`]; [`decode`] wraps it for a file in memory. What
+//! can be checked depends on the [`Context`]: the file's name, its [`DataDictionary`] and its text.
 
-use std::fmt;
+mod alphabetic;
+mod bounds;
+mod dictionary;
+mod dump;
+mod duplicates;
+mod fields;
+mod header;
+mod line_ends;
+mod model;
+mod payload;
+mod positions;
+mod recognise;
+mod regions;
+mod sets;
+mod stream;
 
-use super::fields::fields;
-use super::{Context, Datum, Decoded, Field, Kind, Outline, Probe, Recognition};
-use crate::finding::Findings;
+pub use dictionary::{DataDictionary, DictionaryError};
+pub(super) use dump::dump;
+pub(super) use fields::FIELDS;
+pub use model::{ByteOrder, Export, FileType, Header, Region};
+pub(super) use recognise::recognise;
+pub use stream::Stream;
 
-/// The decoded file.
-#[derive(Debug, Clone)]
-pub struct Export<'a>(&'a [u8]);
+pub(super) use self::decode as decode_with;
+use super::{Context, Decoded};
 
-pub(super) static FIELDS: &[Field] = fields! { Xpat(model);
-    "length", Kind::Integer, "The length." => [Datum::derived(model.0.len())];
-};
-
-pub(super) fn recognise(_probe: &Probe<'_>) -> Recognition {
-    Recognition::No
-}
-
-pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Export<'a>> {
-    Decoded { model: Some(Export(bytes)), findings: Findings::default() }
-}
-
-pub(super) fn promised_length(_bytes: &[u8]) -> Option<u64> {
-    None
-}
-
-pub(super) fn dump(_model: &Export<'_>, _out: &mut Outline<'_>) -> fmt::Result {
-    Ok(())
-}
-
-/// A database's \`.dd\` file.
-#[derive(Debug, Clone)]
-pub struct DataDictionary(Vec<u8>);
-
-/// Why bytes are not a data dictionary.
-#[derive(Debug, Clone)]
-pub struct DictionaryError;
-
-impl fmt::Display for DictionaryError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("not a dictionary")
-    }
-}
-
-impl DataDictionary {
-    /// Reads a dictionary.
-    pub fn parse(_bytes: &[u8]) -> Result<Self, DictionaryError> {
-        Err(DictionaryError)
-    }
-
-    /// Whether a region file, index or other XPAT file of this database has this last path component.
-    pub fn lists(&self, _file_name: &[u8]) -> bool {
-        false
-    }
-
-    /// The path of the text as the dictionary gives it, if the text is one real file.
-    pub fn text_path(&self) -> Option<&[u8]> {
-        None
-    }
+/// Checks a file that is in memory. Unlike that of [`Stream::finish`], the model holds the pointers.
+///
+/// ```
+/// use fmtlint::{Context, Verdict, formats::xpat};
+///
+/// let bytes = std::fs::read("samples/xpat/paragraphs.exp")?;
+/// let decoded = xpat::decode(&bytes, &Context::named(b"paragraphs.exp"));
+/// assert_eq!(decoded.findings.verdict(), Verdict::Valid);
+/// assert!(decoded.model.unwrap().regions().all(|region| region.start <= region.end));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn decode<'a>(bytes: &'a [u8], context: &Context<'_>) -> Decoded<Export<'a>> {
+    let mut stream = Stream::new(context);
+    stream.feed(bytes);
+    let payload = bytes.get(header::SIZE..).unwrap_or_default();
+    stream.finish().map(|export| Export { payload, ..export })
 }
 
 /// Whether checking the file that begins with `head` needs the text's content, not only its size.
-pub fn reads_text(_head: &[u8], _dictionary: &DataDictionary) -> bool {
-    false
+pub fn reads_text(head: &[u8], dictionary: &DataDictionary) -> bool {
+    matches!(file_type(head), Some(FileType::MainIndex | FileType::AlphabeticMatches))
+        && dictionary.text_path().is_some()
+        && dictionary.mappings().is_ok()
 }
 
-/// The most memory that a [`Stream`] holds for a file of `size` bytes that begins with `head`.
-pub fn memory_needed(_head: &[u8], _size: u64) -> u64 {
-    0
+/// The most memory that a [`Stream`] holds for a file of `size` bytes that begins with `head`, besides a few
+/// kilobytes that do not depend on the size.
+pub fn memory_needed(head: &[u8], size: u64) -> u64 {
+    match file_type(head) {
+        Some(FileType::AlphabeticMatches) => duplicates::memory_needed(header::payload_size(size) / 4),
+        _ => 0,
+    }
 }
 
-/// Checks a file in chunks of any size.
-#[derive(Debug)]
-pub struct Stream<'c>(Context<'c>);
-
-impl<'c> Stream<'c> {
-    /// Starts a check.
-    pub fn new(context: &Context<'c>) -> Self {
-        Self(*context)
+/// The header records no length: it promises only itself and that the last item is whole.
+pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
+    if bytes.len() >= header::SIGNATURE_SIZE {
+        header::byte_order(bytes)?;
     }
+    let item_size = file_type(bytes).and_then(FileType::item_size).unwrap_or(0);
+    let whole_items = bytes.len().checked_next_multiple_of(item_size).unwrap_or(0);
+    Some(whole_items.max(header::SIZE) as u64)
+}
 
-    /// Takes the next bytes.
-    pub fn feed(&mut self, _chunk: &[u8]) {}
-
-    /// Ends the check.
-    pub fn finish(self) -> Decoded<Export<'static>> {
-        decode_with(&[], &self.0)
-    }
+fn file_type(head: &[u8]) -> Option<FileType> {
+    header::read(head)?.kind()
 }

@@ -1,0 +1,175 @@
+//! Cuts the payload into whole pointers or pairs, wherever the chunks end, and hands them to the rules of the
+//! file's type.
+
+use super::alphabetic::Alphabetic;
+use super::bounds::Bounds;
+use super::duplicates::Duplicates;
+use super::header;
+use super::model::{ByteOrder, FileType, Header};
+use super::positions::Positions;
+use super::regions::Regions;
+use super::sets::Sets;
+use super::stream::top_up;
+use crate::catalogue::xpat as rule;
+use crate::finding::{Findings, Span};
+use crate::formats::Context;
+
+/// Pointers are screened this many at a time, and only a block with a fault is gone through one by one.
+const BLOCK: usize = 1024;
+
+#[derive(Debug)]
+pub(super) struct Payload<'c> {
+    header: Header,
+    rules: Rules<'c>,
+    item_size: usize,
+    /// The start of an item that the last chunk cut.
+    partial: [u8; 8],
+    partial_size: usize,
+    pointer_count: u64,
+}
+
+#[derive(Debug)]
+enum Rules<'c> {
+    MainIndex(Alphabetic<'c>),
+    Regions(Regions<'c>),
+    AlphabeticMatches(Alphabetic<'c>, Duplicates),
+    PositionalMatches(Positions),
+}
+
+/// The bytes of `count` pointers, from the one with this index in the payload.
+pub(super) fn pointer_span(index: u64, count: u64) -> Span {
+    Span::new(index.saturating_mul(4).saturating_add(header::SIZE as u64), count.saturating_mul(4))
+}
+
+impl<'c> Payload<'c> {
+    /// `None` for a type whose layout is unknown.
+    pub fn new(
+        header: Header,
+        kind: FileType,
+        sets: Option<Sets<'c>>,
+        context: &Context<'c>,
+        findings: &mut Findings,
+    ) -> Option<Self> {
+        // Pointers into a text that XPAT assembles from many files say nothing about any one of them.
+        let text =
+            context.text.filter(|_| context.dictionary.is_none_or(|known| known.text_path().is_some()));
+        let bounds = Bounds::new(text);
+        let alphabetic = || Alphabetic::new(bounds, context.dictionary, text);
+        let rules = match kind {
+            FileType::MainIndex => Rules::MainIndex(alphabetic()),
+            FileType::Regions => Rules::Regions(Regions::new(bounds, sets, context)),
+            FileType::AlphabeticMatches => Rules::AlphabeticMatches(alphabetic(), Duplicates::default()),
+            FileType::PositionalMatches => Rules::PositionalMatches(Positions::new(bounds)),
+            FileType::FileMap | FileType::FastFind | FileType::FastRegion => {
+                findings
+                    .note(format!("only the header was checked: the layout of a {} is unknown", kind.name()));
+                return None;
+            }
+        };
+        Some(Self {
+            header,
+            rules,
+            item_size: kind.item_size()?,
+            partial: [0; _],
+            partial_size: 0,
+            pointer_count: 0,
+        })
+    }
+
+    pub fn pointer_count(&self) -> u64 {
+        self.pointer_count
+    }
+
+    pub fn checks_order(&self) -> bool {
+        match &self.rules {
+            Rules::MainIndex(order) | Rules::AlphabeticMatches(order, _) => order.checks_order(),
+            Rules::Regions(regions) => regions.checks_order(),
+            Rules::PositionalMatches(_) => true,
+        }
+    }
+
+    pub fn feed(&mut self, mut chunk: &[u8], findings: &mut Findings) {
+        if self.partial_size > 0 {
+            let mut partial = self.partial;
+            let Some(item) = partial.get_mut(..self.item_size) else { return };
+            let arrived = self.partial_size.saturating_add(chunk.len());
+            chunk = top_up(item, self.partial_size, chunk);
+            if arrived < self.item_size {
+                (self.partial, self.partial_size) = (partial, arrived);
+                return;
+            }
+            self.check(item.as_chunks().0, findings);
+        }
+        let partial = chunk.chunks_exact(self.item_size).remainder();
+        let whole = chunk.strip_suffix(partial).unwrap_or_default();
+        self.check(whole.as_chunks().0, findings);
+        top_up(&mut self.partial, 0, partial);
+        self.partial_size = partial.len();
+    }
+
+    pub fn finish(self, file_size: u64, findings: &mut Findings) {
+        let whole_size = pointer_span(0, self.pointer_count).end();
+        let takes_matches = matches!(self.rules, Rules::AlphabeticMatches(..) | Rules::PositionalMatches(_));
+        match self.rules {
+            Rules::MainIndex(order) => order.finish(findings),
+            Rules::Regions(regions) => regions.finish(file_size, whole_size, findings),
+            Rules::AlphabeticMatches(order, duplicates) => {
+                order.finish(findings);
+                duplicates.finish(findings);
+            }
+            Rules::PositionalMatches(_) => {}
+        }
+        // A cut that a listed set already shows is one fault, not two.
+        if self.partial_size > 0 && findings.count(rule::TRUNCATED) == 0 {
+            let message = format_args!(
+                "the payload's size is {}, but must be a multiple of {}: the file is cut or has stray bytes",
+                header::payload_size(file_size),
+                self.item_size
+            );
+            findings.report(
+                rule::TRUNCATED,
+                Span::new(whole_size, self.partial_size as u64),
+                "payload",
+                message,
+            );
+        }
+        if takes_matches && header::payload_size(file_size) == 0 {
+            let message = format_args!("the set has no pointer, but should have at least one");
+            findings.report(rule::EMPTY_SET, Span::new(file_size, 0), "payload", message);
+        }
+    }
+
+    fn check(&mut self, words: &[[u8; 4]], findings: &mut Findings) {
+        findings.spend(words.len() as u64);
+        let mut buffer = [0; BLOCK];
+        for block in words.chunks(BLOCK) {
+            let pointers = read_block(&self.header, block, &mut buffer);
+            let first = self.pointer_count;
+            match &mut self.rules {
+                Rules::MainIndex(order) => order.check(first, pointers, findings),
+                Rules::Regions(regions) => regions.check(first / 2, pointers.as_chunks().0, findings),
+                Rules::AlphabeticMatches(order, duplicates) => {
+                    order.check(first, pointers, findings);
+                    duplicates.keep(pointers);
+                }
+                Rules::PositionalMatches(positions) => positions.check(first, pointers, findings),
+            }
+            self.pointer_count = first.saturating_add(pointers.len() as u64);
+        }
+    }
+}
+
+/// One loop for each encoding, so that each is vectorised.
+fn read_block<'b>(header: &Header, words: &[[u8; 4]], buffer: &'b mut [i32; BLOCK]) -> &'b [i32] {
+    let pointers = buffer.get_mut(..words.len()).unwrap_or_default();
+    let slots = pointers.iter_mut().zip(words);
+    match header.byte_order {
+        ByteOrder::Little => slots.for_each(|(pointer, &word)| *pointer = i32::from_le_bytes(word)),
+        ByteOrder::Big => slots.for_each(|(pointer, &word)| *pointer = i32::from_be_bytes(word)),
+    }
+    let factor = header.pointer_factor();
+    if factor != 1 {
+        pointers.iter_mut().for_each(|pointer| *pointer = pointer.wrapping_mul(factor));
+    }
+    pointers
+}
