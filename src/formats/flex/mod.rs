@@ -1,31 +1,39 @@
-//! The interface of the flex decoder.
+//! Scanner tables that flex writes with `--tables-file`.
+//!
+//! A file is a run of [`Set`]s, one per scanner, each a header and a run of [`Table`]s that hold an
+//! automaton in one of three [`Layout`]s. Tables are read in place, at the width they are stored in.
 
-use std::fmt;
+mod actions;
+mod array;
+mod bits;
+mod canonical;
+mod classes;
+mod compressed;
+mod directory;
+mod dump;
+mod fast;
+mod fields;
+mod full;
+mod header;
+mod model;
+mod recognise;
+mod sets;
+mod states;
+mod table;
 
-use super::fields::fields;
-use super::{Context, Datum, Decoded, Field, Kind, Outline, Probe, Recognition};
-use crate::finding::Findings;
+pub(super) use dump::dump;
+pub(super) use fields::FIELDS;
+pub use model::{Automaton, Layout, Set, Tables};
+pub(super) use recognise::{promised_length, recognise};
+pub use table::{Table, TableId};
 
-/// The decoded file.
-#[derive(Debug, Clone)]
-pub struct Tables<'a>(&'a [u8]);
+use super::{Context, Decoded};
 
-pub(super) static FIELDS: &[Field] = fields! { Flex(model);
-    "length", Kind::Integer, "The length." => [Datum::derived(model.0.len())];
-};
-
-pub(super) fn recognise(_probe: &Probe<'_>) -> Recognition {
-    Recognition::No
+/// Checks `bytes` as a file of scanner tables.
+pub fn decode(bytes: &[u8]) -> Decoded<Tables<'_>> {
+    sets::decode(bytes, compressed::Budget::for_file(bytes.len()))
 }
 
 pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Tables<'a>> {
-    Decoded { model: Some(Tables(bytes)), findings: Findings::default() }
-}
-
-pub(super) fn promised_length(_bytes: &[u8]) -> Option<u64> {
-    None
-}
-
-pub(super) fn dump(_model: &Tables<'_>, _out: &mut Outline<'_>) -> fmt::Result {
-    Ok(())
+    decode(bytes)
 }
