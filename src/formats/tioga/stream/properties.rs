@@ -1,0 +1,115 @@
+//! Checks a node's properties.
+
+use super::faults::{Fault, Item, Reporter, Step};
+use super::{Checker, Items, Total};
+use crate::finding::Span;
+use crate::formats::tioga::characters::CharProperty;
+use crate::formats::tioga::ops::read_text;
+use crate::formats::tioga::tables::Entered;
+use crate::reader::Reader;
+
+impl<'a> Checker<'_, '_, 'a> {
+    #[inline(always)]
+    pub(super) fn property(&mut self, is_short: bool, items: &mut Items) -> Step {
+        self.check_order(Item::Property, items)?;
+        let name = if is_short { self.indexed_name(items)? } else { Some(self.spelled_name(items)?) };
+        let length_at = self.ops.position();
+        let length = self.len("property value")?;
+        let value_at = self.ops.position();
+        let value = self.take(length, length_at, "property value")?;
+
+        if self.is_root() && name == Some(b"NewlineDelimiter") {
+            self.delimiter = value;
+        }
+        let Some(property) = name.and_then(CharProperty::named) else { return Ok(()) };
+        let total = match property.total(Reader::new(value, value_at)) {
+            Ok(characters) => Some(Total { characters, span: self.since(value_at) }),
+            Err(malformed) => {
+                self.reporter
+                    .report(malformed.span, Fault::Malformed { property, reason: malformed.reason })?;
+                None
+            }
+        };
+        match property {
+            CharProperty::Sets => items.char_sets = total,
+            CharProperty::Props => items.char_props = total,
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn indexed_name(&mut self, items: &mut Items) -> Step<Option<&'a [u8]>> {
+        let at = self.ops.position();
+        let Some(index) = self.ops.u8() else { return Err(self.overrun(1, self.op_at, "property index")) };
+        let Some(&entry) = self.tables.properties.get(index) else {
+            let entries = self.tables.properties.entries().len();
+            self.reporter.report(self.since(at), Fault::PropIndex { index, entries })?;
+            return Ok(None);
+        };
+        self.use_name(entry.value, entry.first, self.since(at), items)?;
+        Ok(Some(entry.value))
+    }
+
+    #[inline(always)]
+    fn spelled_name(&mut self, items: &mut Items) -> Step<&'a [u8]> {
+        let at = self.ops.position();
+        let (name, span) = self.name("property name")?;
+        match self.tables.properties.enter(name, Some(span)) {
+            Entered::New(index) => self.use_name(name, index, span, items)?,
+            Entered::Repeat(index) => {
+                self.reporter.report(span, Fault::RepeatedName { field: "property name", name, index })?;
+                self.use_name(name, index, span, items)?;
+            }
+            // controlLen has 32 bits, so an offset into the op stream has too.
+            Entered::LeftOut => self.unlisted_names.push(at.wrapping_sub(self.stream.position()) as u32),
+        }
+        Ok(name)
+    }
+
+    /// Notes that the node has the property whose first entry in the table is `index`.
+    #[inline(always)]
+    fn use_name(&mut self, name: &[u8], index: u8, span: Span, items: &mut Items) -> Step {
+        let bit = 1 << index;
+        if name.is_empty() {
+            self.reporter.report(span, Fault::Nameless)?;
+        } else if items.properties & bit != 0 {
+            self.reporter.report(span, Fault::RepeatedProperty { name })?;
+        }
+        items.properties |= bit;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn check_unlisted_names(&mut self) -> Step {
+        if self.unlisted_names.len() > 1 {
+            report_repeats(self.stream.clone(), self.unlisted_names, self.reporter)?;
+        }
+        self.unlisted_names.clear();
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_root(&self) -> bool {
+        self.counts.nodes == 1
+    }
+}
+
+/// Sorting offsets takes four bytes a name, where a hash set would take several times the file's size.
+#[cold]
+fn report_repeats(stream: Reader<'_>, offsets: &mut [u32], reporter: &mut Reporter<'_>) -> Step {
+    let name_at = |offset: u32| {
+        let mut ops = stream.clone();
+        let name = ops.take(offset.into()).and_then(|_| read_text(&mut ops)).unwrap_or_default();
+        (name, ops.position())
+    };
+    offsets.sort_unstable_by_key(|&offset| name_at(offset));
+    for &[earlier, later] in offsets.array_windows() {
+        let (name, end) = name_at(later);
+        if name == name_at(earlier).0 {
+            let length = name.len() as u64;
+            reporter
+                .report(Span::new(end.saturating_sub(length), length), Fault::RepeatedProperty { name })?;
+        }
+    }
+    Ok(())
+}
