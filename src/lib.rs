@@ -5,6 +5,7 @@
 #![allow(dead_code)]
 
 pub mod catalogue;
+pub mod damage;
 mod finding;
 pub mod formats;
 mod reader;
