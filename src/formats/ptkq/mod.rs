@@ -1,31 +1,44 @@
-//! The interface of the ptkq decoder.
+//! Plotnik query bytecode: strings, regex automata, result types and a backtracking program.
+//!
+//! The model is a set of views that decode the file in place, and `check` applies the rules to them.
 
-use std::fmt;
+mod check;
+mod dump;
+mod fields;
+mod instruction;
+mod layout;
+mod model;
+mod operand;
+mod recognise;
+mod records;
+mod stored;
 
-use super::fields::fields;
-use super::{Context, Datum, Decoded, Field, Kind, Outline, Probe, Recognition};
+pub(super) use dump::dump;
+pub(super) use fields::FIELDS;
+pub use instruction::{Call, Instruction, Match, Operation};
+pub use layout::{Section, SectionKind};
+pub use model::{Contents, Header, Module};
+pub use operand::{Effect, EffectKind, Nav, NodeClass, Operator, Predicate, Slots};
+pub(super) use recognise::{promised_length, recognise};
+pub use records::{Entrypoint, Regex, Symbol, TypeDef, TypeKind, TypedName};
+pub use stored::Stored;
+
+use super::{Context, Decoded};
 use crate::finding::Findings;
 
-/// The decoded file.
-#[derive(Debug, Clone)]
-pub struct Module<'a>(&'a [u8]);
+const MAGIC: &[u8] = b"PTKQ";
+const HEADER_SIZE: u64 = 64;
+/// String 0 of every module.
+const PLACEHOLDER: &[u8] = b"Beauty will save the world";
 
-pub(super) static FIELDS: &[Field] = fields! { Ptkq(model);
-    "length", Kind::Integer, "The length." => [Datum::derived(model.0.len())];
-};
-
-pub(super) fn recognise(_probe: &Probe<'_>) -> Recognition {
-    Recognition::No
+/// Checks `bytes` as a Plotnik module. There is a model if the 64-byte header is there.
+pub fn decode(bytes: &[u8]) -> Decoded<Module<'_>> {
+    let mut findings = Findings::default();
+    let model = Module::read(bytes);
+    check::file(bytes, model.as_ref(), &mut findings);
+    Decoded { model, findings }
 }
 
 pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Module<'a>> {
-    Decoded { model: Some(Module(bytes)), findings: Findings::default() }
-}
-
-pub(super) fn promised_length(_bytes: &[u8]) -> Option<u64> {
-    None
-}
-
-pub(super) fn dump(_model: &Module<'_>, _out: &mut Outline<'_>) -> fmt::Result {
-    Ok(())
+    decode(bytes)
 }
