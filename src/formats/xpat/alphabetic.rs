@@ -2,7 +2,7 @@
 
 use super::bounds::{Bounds, ORDER_AT_FAULTS};
 use super::dictionary::{DataDictionary, Mappings};
-use super::payload::pointer_span;
+use super::words::{self, Decode, Stored, pointer_span};
 use crate::catalogue::xpat as rule;
 use crate::finding::Findings;
 use crate::formats::Text;
@@ -38,11 +38,11 @@ impl<'c> Alphabetic<'c> {
     }
 
     /// Checks the next pointers, the first of which has the index `first`.
-    pub fn check(&mut self, first: u64, pointers: &[i32], findings: &mut Findings) {
-        if !self.checks_order() && self.bounds.holds_all(pointers) {
+    pub fn check(&mut self, first: u64, block: &[Stored], decode: impl Decode, findings: &mut Findings) {
+        if !self.checks_order() && words::all(block, |word| self.bounds.holds(decode(word))) {
             return;
         }
-        for (index, &pointer) in (first..).zip(pointers) {
+        for (index, pointer) in (first..).zip(block.iter().copied().map(decode)) {
             let in_bounds = self.bounds.check(index, "pointer", pointer, findings);
             let Ok(collation) = self.collation else { continue };
             if !in_bounds {

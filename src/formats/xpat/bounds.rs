@@ -1,6 +1,6 @@
 //! Every pointer lies in the text.
 
-use super::payload::pointer_span;
+use super::words::pointer_span;
 use crate::catalogue::xpat as rule;
 use crate::finding::Findings;
 use crate::formats::Text;
@@ -19,13 +19,9 @@ impl Bounds {
         Self { limit: text.and_then(|text| i32::try_from(text.size()).ok()).unwrap_or(i32::MAX) }
     }
 
+    #[inline]
     pub fn holds(self, pointer: i32) -> bool {
-        (0..=self.limit).contains(&pointer)
-    }
-
-    /// The same for many pointers, without a branch.
-    pub fn holds_all(self, pointers: &[i32]) -> bool {
-        pointers.iter().fold(0, |signs, &pointer| signs | pointer | self.limit.wrapping_sub(pointer)) >= 0
+        pointer.cast_unsigned() <= self.limit.cast_unsigned()
     }
 
     /// Reports the pointer with this index unless it is in bounds, and returns whether it is.

@@ -7,7 +7,7 @@ use super::header::{
     Word,
 };
 use super::model::{Export, FileType, Header};
-use super::payload::pointer_span;
+use super::words::pointer_span;
 use crate::formats::Outline;
 
 pub(in crate::formats) fn dump(file: &Export<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -18,6 +18,7 @@ mod recognise;
 mod regions;
 mod sets;
 mod stream;
+mod words;
 
 pub use dictionary::{DataDictionary, DictionaryError};
 pub(super) use dump::dump;
@@ -58,7 +59,7 @@ pub fn reads_text(head: &[u8], dictionary: &DataDictionary) -> bool {
 /// kilobytes that do not depend on the size.
 pub fn memory_needed(head: &[u8], size: u64) -> u64 {
     match file_type(head) {
-        Some(FileType::AlphabeticMatches) => duplicates::memory_needed(header::payload_size(size) / 4),
+        Some(FileType::AlphabeticMatches) => duplicates::memory_needed(header::payload_size(size)),
         _ => 0,
     }
 }

@@ -10,6 +10,7 @@ use super::positions::Positions;
 use super::regions::Regions;
 use super::sets::Sets;
 use super::stream::top_up;
+use super::words::{Decode, Stored, pointer_span};
 use crate::catalogue::xpat as rule;
 use crate::finding::{Findings, Span};
 use crate::formats::Context;
@@ -34,11 +35,6 @@ enum Rules<'c> {
     Regions(Regions<'c>),
     AlphabeticMatches(Alphabetic<'c>, Duplicates),
     PositionalMatches(Positions),
-}
-
-/// The bytes of `count` pointers, from the one with this index in the payload.
-pub(super) fn pointer_span(index: u64, count: u64) -> Span {
-    Span::new(index.saturating_mul(4).saturating_add(header::SIZE as u64), count.saturating_mul(4))
 }
 
 impl<'c> Payload<'c> {
@@ -139,37 +135,30 @@ impl<'c> Payload<'c> {
         }
     }
 
-    fn check(&mut self, words: &[[u8; 4]], findings: &mut Findings) {
+    fn check(&mut self, words: &[Stored], findings: &mut Findings) {
         findings.spend(words.len() as u64);
-        let mut buffer = [0; BLOCK];
-        for block in words.chunks(BLOCK) {
-            let pointers = read_block(&self.header, block, &mut buffer);
-            let first = self.pointer_count;
-            match &mut self.rules {
-                Rules::MainIndex(order) => order.check(first, pointers, findings),
-                Rules::Regions(regions) => regions.check(first / 2, pointers.as_chunks().0, findings),
-                Rules::AlphabeticMatches(order, duplicates) => {
-                    order.check(first, pointers, findings);
-                    duplicates.keep(pointers);
-                }
-                Rules::PositionalMatches(positions) => positions.check(first, pointers, findings),
-            }
-            self.pointer_count = first.saturating_add(pointers.len() as u64);
+        match self.header.byte_order {
+            ByteOrder::Little => self.check_as(words, i32::from_le_bytes, findings),
+            ByteOrder::Big => self.check_as(words, i32::from_be_bytes, findings),
         }
     }
-}
 
-/// One loop for each encoding, so that each is vectorised.
-fn read_block<'b>(header: &Header, words: &[[u8; 4]], buffer: &'b mut [i32; BLOCK]) -> &'b [i32] {
-    let pointers = buffer.get_mut(..words.len()).unwrap_or_default();
-    let slots = pointers.iter_mut().zip(words);
-    match header.byte_order {
-        ByteOrder::Little => slots.for_each(|(pointer, &word)| *pointer = i32::from_le_bytes(word)),
-        ByteOrder::Big => slots.for_each(|(pointer, &word)| *pointer = i32::from_be_bytes(word)),
+    fn check_as(&mut self, words: &[Stored], decode: impl Decode, findings: &mut Findings) {
+        let factor = self.header.pointer_factor();
+        for block in words.chunks(BLOCK) {
+            let first = self.pointer_count;
+            match &mut self.rules {
+                Rules::MainIndex(order) => {
+                    order.check(first, block, move |word| decode(word).wrapping_mul(factor), findings);
+                }
+                Rules::Regions(regions) => regions.check(first / 2, block.as_chunks().0, decode, findings),
+                Rules::AlphabeticMatches(order, duplicates) => {
+                    order.check(first, block, decode, findings);
+                    duplicates.keep(block.iter().copied().map(decode));
+                }
+                Rules::PositionalMatches(positions) => positions.check(first, block, decode, findings),
+            }
+            self.pointer_count = first.saturating_add(block.len() as u64);
+        }
     }
-    let factor = header.pointer_factor();
-    if factor != 1 {
-        pointers.iter_mut().for_each(|pointer| *pointer = pointer.wrapping_mul(factor));
-    }
-    pointers
 }

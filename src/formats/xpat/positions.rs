@@ -1,7 +1,7 @@
 //! Type 4: matches in strictly ascending order.
 
 use super::bounds::{Bounds, ORDER_AT_FAULTS};
-use super::payload::pointer_span;
+use super::words::{self, Decode, Stored, pointer_span};
 use crate::catalogue::xpat as rule;
 use crate::finding::Findings;
 
@@ -18,12 +18,12 @@ impl Positions {
     }
 
     /// Checks the next pointers, the first of which has the index `first`.
-    pub fn check(&mut self, first: u64, pointers: &[i32], findings: &mut Findings) {
-        if self.are_sound(pointers) {
-            self.previous = pointers.last().copied();
+    pub fn check(&mut self, first: u64, block: &[Stored], decode: impl Decode, findings: &mut Findings) {
+        if let Some(last) = self.screen(block, decode) {
+            self.previous = Some(last);
             return;
         }
-        for (index, &pointer) in (first..).zip(pointers) {
+        for (index, pointer) in (first..).zip(block.iter().copied().map(decode)) {
             if !self.bounds.check(index, "pointer", pointer, findings) {
                 findings.skip(ORDER_AT_FAULTS);
             } else if let Some(previous) =
@@ -36,18 +36,10 @@ impl Positions {
         }
     }
 
-    /// Pointers that ascend are in bounds if the outermost are.
-    fn are_sound(&self, pointers: &[i32]) -> bool {
-        let (Some((&first, rest)), Some(&last)) = (pointers.split_first(), pointers.last()) else {
-            return false;
-        };
-        self.previous < Some(first)
-            && self.bounds.holds(first)
-            && self.bounds.holds(last)
-            && pointers
-                .iter()
-                .zip(rest)
-                .fold(-1, |all, (before, after)| all & i32::from(before < after).wrapping_neg())
-                != 0
+    /// The last pointer, if all are sound. Those that ascend from 0 are in bounds if the last is.
+    fn screen(&self, block: &[Stored], decode: impl Decode) -> Option<i32> {
+        let mut last = self.previous.unwrap_or(-1);
+        let ascend = words::all(block, |word| std::mem::replace(&mut last, decode(word)) < last);
+        (ascend && self.bounds.holds(last)).then_some(last)
     }
 }

@@ -5,8 +5,8 @@
 
 use super::bounds::{Bounds, ORDER_AT_FAULTS};
 use super::header;
-use super::payload::pointer_span;
 use super::sets::Sets;
+use super::words::{self, Decode, Stored, pointer_span};
 use crate::catalogue::xpat as rule;
 use crate::finding::{Findings, Span};
 use crate::formats::Context;
@@ -14,6 +14,9 @@ use crate::text::Quoted;
 
 /// A region's start and end.
 type Pair = [i32; 2];
+
+/// Any region that is in bounds may follow this one.
+const BEFORE_THE_TEXT: Pair = [-1, -1];
 
 #[derive(Debug)]
 pub(super) struct Regions<'c> {
@@ -49,17 +52,23 @@ impl<'c> Regions<'c> {
     }
 
     /// Checks the next regions, the first of which has the index `first`.
-    pub fn check(&mut self, mut first: u64, mut pairs: &[Pair], findings: &mut Findings) {
+    pub fn check(
+        &mut self,
+        mut first: u64,
+        mut pairs: &[[Stored; 2]],
+        decode: impl Decode,
+        findings: &mut Findings,
+    ) {
         while !pairs.is_empty() {
             let (order, until) = self.order_at(first);
             let length = usize::try_from(until.saturating_sub(first)).unwrap_or(usize::MAX);
             let (stretch, rest) = pairs.split_at_checked(length).unwrap_or((pairs, &[]));
-            if self.are_sound(stretch, order) {
-                self.previous = stretch.last().copied();
+            if let Some(last) = self.screen(stretch, decode, order) {
+                self.previous = Some(last);
             } else {
-                (first..)
-                    .zip(stretch)
-                    .for_each(|(index, &pair)| self.check_pair(index, pair, order, findings));
+                for (index, pair) in (first..).zip(stretch) {
+                    self.check_pair(index, pair.map(decode), order, findings);
+                }
             }
             (first, pairs) = (until, rest);
         }
@@ -93,35 +102,23 @@ impl<'c> Regions<'c> {
         }
     }
 
-    /// Whether `check_pair` would find nothing. The loops have no branch, so that they are vectorised.
-    fn are_sound(&self, pairs: &[Pair], order: Order<'_>) -> bool {
-        let least_extent = self.least_extent();
-        let extents =
-            |signs, &[start, end]: &Pair| signs | end.wrapping_sub(start).wrapping_sub(least_extent);
-        self.bounds.holds_all(pairs.as_flattened())
-            && pairs.iter().fold(0, extents) >= 0
-            && match order {
-                Order::Free => true,
-                Order::Apart => self.all_follow(pairs, is_after),
-                Order::Nested(_) => {
-                    self.all_follow(pairs, |before, pair| starts_later(before, pair) & !crosses(before, pair))
-                }
-            }
-    }
-
-    fn all_follow(&self, pairs: &[Pair], follows: impl Fn(Pair, Pair) -> bool) -> bool {
-        let Some((&first, rest)) = pairs.split_first() else { return true };
-        self.previous.is_none_or(|previous| follows(previous, first))
-            && pairs
-                .iter()
-                .zip(rest)
-                .fold(0, |faults, (&before, &pair)| faults | i32::from(!follows(before, pair)))
-                == 0
-    }
-
-    /// The least `end - start`. Builders write an empty region as -1, which `import` refuses.
-    fn least_extent(&self) -> i32 {
-        if self.single_set { 0 } else { -1 }
+    /// The last region, if `check_pair` would find nothing in any.
+    fn screen(&self, pairs: &[[Stored; 2]], decode: impl Decode, order: Order<'_>) -> Option<Pair> {
+        let bounds = self.bounds;
+        let is_sound =
+            |[start, end]: Pair| bounds.holds(start) && bounds.holds(end) && end >= start.wrapping_sub(1);
+        let previous = self.previous.unwrap_or(BEFORE_THE_TEXT);
+        match order {
+            Order::Free => last_of_chain(previous, pairs, decode, |_, pair| is_sound(pair)),
+            Order::Nested(_) => last_of_chain(previous, pairs, decode, |before, pair| {
+                is_sound(pair) && starts_later(before, pair) && !crosses(before, pair)
+            }),
+            // Pointers that never fall are in bounds if the last is.
+            Order::Apart => last_of_chain(previous, pairs, decode, |before, pair @ [start, end]| {
+                is_after(before, pair) && end >= start
+            })
+            .filter(|&[_, end]| bounds.holds(end)),
+        }
     }
 
     fn check_pair(&mut self, index: u64, pair: Pair, order: Order<'_>, findings: &mut Findings) {
@@ -145,8 +142,9 @@ impl<'c> Regions<'c> {
         if !(start_holds && end_holds) {
             return false;
         }
-        let is_empty = end == start.saturating_sub(1);
-        let least = start.saturating_add(self.least_extent());
+        let empty_end = start.saturating_sub(1);
+        let is_empty = end == empty_end;
+        let least = if self.single_set { start } else { empty_end };
         if end < least {
             let remark = if is_empty { ": import refuses an empty region" } else { "" };
             let message =
@@ -156,6 +154,20 @@ impl<'c> Regions<'c> {
         }
         true
     }
+}
+
+/// The last region, if each `follows` the one before.
+#[inline]
+fn last_of_chain(
+    mut last: Pair,
+    pairs: &[[Stored; 2]],
+    decode: impl Decode,
+    follows: impl Fn(Pair, Pair) -> bool,
+) -> Option<Pair> {
+    words::all(pairs, |[start, end]| {
+        follows(std::mem::replace(&mut last, [decode(start), decode(end)]), last)
+    })
+    .then_some(last)
 }
 
 fn check_order(start_index: u64, previous: Pair, pair: Pair, order: Order<'_>, findings: &mut Findings) {
@@ -195,6 +207,7 @@ fn starts_later([previous_start, _]: Pair, [start, _]: Pair) -> bool {
     start > previous_start
 }
 
+/// Nested and separate regions alternate unpredictably, so this has no branch.
 fn crosses([_, previous_end]: Pair, [start, end]: Pair) -> bool {
     (start <= previous_end) & (end > previous_end)
 }

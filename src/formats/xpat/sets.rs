@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::dictionary::RegionSet;
 use super::header;
-use super::payload::pointer_span;
+use super::words::pointer_span;
 use crate::catalogue::xpat as rule;
 use crate::finding::{Findings, Span};
 use crate::formats::Context;
