@@ -1,15 +1,25 @@
-//! Writes xpat files.
+//! Writes XPAT files, and the dictionaries and texts that go with them.
 
+mod database;
+mod fuzzing;
+mod specimens;
+mod structured;
+mod workloads;
+mod writer;
+
+pub use database::{Dictionary, Set, TEXT, alphabetic};
 use fmtlint::Format;
+pub use fuzzing::{check_in_chunks, fuzz_dictionary};
+pub use writer::File;
 
 use crate::Kit;
 
 pub static KIT: Kit = Kit {
     format: Format::Xpat,
-    valid: Vec::new,
-    damaged: Vec::new,
-    reseal: |_| {},
-    raw: |bytes| crate::properties::check(Format::Xpat, bytes, &fmtlint::Context::default()),
-    structured: |_| None,
-    workloads: &[],
+    valid: specimens::valid,
+    damaged: specimens::damaged,
+    reseal: fuzzing::reseal,
+    raw: fuzzing::raw,
+    structured: structured::run,
+    workloads: workloads::ALL,
 };
