@@ -77,3 +77,20 @@ pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
 fn file_type(head: &[u8]) -> Option<FileType> {
     header::read(head)?.kind()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::promised_length;
+
+    #[test]
+    fn a_header_promises_itself_and_a_whole_last_item() {
+        let promised = |file_type, length| {
+            let mut bytes = vec![file_type, 0, 0, 0, 4, 3, 2, 1];
+            bytes.resize(length, 0);
+            promised_length(&bytes)
+        };
+        assert_eq!([0, 7, 8, 40, 512].map(|length| promised(1, length)), [Some(512); 5]);
+        assert_eq!([1, 4, 7].map(|file_type| promised(file_type, 513)), [Some(520), Some(516), Some(512)]);
+        assert_eq!(promised_length(b"no mark!"), None);
+    }
+}

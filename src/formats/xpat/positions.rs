@@ -43,3 +43,14 @@ impl Positions {
         (ascend && self.bounds.holds(last)).then_some(last)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sound_pointers_stay_on_the_fast_path() {
+        let block: Vec<_> = (0..11).map(i32::to_be_bytes).collect();
+        assert_eq!(Positions::new(Bounds::new(None)).screen(&block, i32::from_be_bytes), Some(10));
+    }
+}

@@ -211,3 +211,17 @@ fn starts_later([previous_start, _]: Pair, [start, _]: Pair) -> bool {
 fn crosses([_, previous_end]: Pair, [start, end]: Pair) -> bool {
     (start <= previous_end) & (end > previous_end)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sound_regions_stay_on_the_fast_path() {
+        let regions = Regions::new(Bounds::new(None), None, &Context::default());
+        for (order, last) in [(Order::Free, [1, 0]), (Order::Apart, [5, 5]), (Order::Nested(b""), [1, 0])] {
+            let pairs = [[0, 4], last].map(|pair| pair.map(i32::to_le_bytes));
+            assert_eq!(regions.screen(&pairs, i32::from_le_bytes, order), Some(last));
+        }
+    }
+}

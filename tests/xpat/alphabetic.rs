@@ -1,0 +1,139 @@
+//! Alphabetic order, which needs the dictionary and the text.
+
+use fmtlint::catalogue::xpat as rule;
+use fmtlint::formats::Text;
+use fmtlint_testkit::Specimen;
+use fmtlint_testkit::xpat::{Dictionary, File, check_in_chunks};
+
+use crate::{NONE, check, places, report};
+
+/// Whether `first` may come before `second`. Each is followed by enough NULs to end its key.
+fn precedes(mappings: &str, first: &[u8], second: &[u8]) -> bool {
+    let text = [first, &[0; 256], second].concat();
+    let file = File::new(0, &[0, first.len() as i32 + 256]);
+    let dictionary = Dictionary { mappings: mappings.into(), ..Dictionary::default() };
+    let findings = check(&dictionary.specimen("db.idx", &file, &text));
+    assert_eq!(findings.notes(), NONE);
+    findings.kept().is_empty()
+}
+
+fn ties(mappings: &str, first: &[u8], second: &[u8]) -> bool {
+    precedes(mappings, first, second) && precedes(mappings, second, first)
+}
+
+fn with_text(file_type: i32, pointers: &[i32], text: &[u8]) -> Specimen {
+    Dictionary::default().specimen("a.exp", &File::new(file_type, pointers), text)
+}
+
+#[test]
+fn keys_are_mapped_and_compared_unsigned() {
+    assert!(precedes("", b"a", b"B") && !precedes("", b"B", b"a"));
+    assert!(precedes("", b"~", b"\xa0") && !precedes("", b"\xff", b"~"));
+    assert!(ties("", b"Ab", b"aB"));
+}
+
+#[test]
+fn unprintable_bytes_and_surplus_blanks_do_not_count() {
+    assert!(ties("", b"\x1fa\x7f\x9fb", b"ab"));
+    assert!(ties("", b" ,a \x01.b", b"a b"));
+    assert!(!ties("", b"a b", b"ab"));
+    assert!(!ties("", b"aab", b"abb"));
+    assert!(!ties("", b"\xa0a", b"a"));
+}
+
+#[test]
+fn keys_are_compared_over_the_shorter_and_for_256_bytes() {
+    assert!(ties("", b"ab", b"abz") && ties("", b"", b"a"));
+    let after = |shared: usize, last| [vec![b'a'; shared], vec![last]].concat();
+    assert!(!precedes("", &after(255, b'c'), &after(255, b'b')));
+    assert!(ties("", &after(256, b'c'), &after(256, b'b')));
+}
+
+#[test]
+fn every_way_of_writing_a_character_is_read() {
+    let forms = [
+        ("&amp.", b'&'),
+        ("&lt.", b'<'),
+        ("&gt.", b'>'),
+        ("&tab.", b'\t'),
+        ("&newline.", b'\n'),
+        ("&return.", b'\r'),
+        ("&backspace.", 8),
+        ("\\377", 255),
+        ("\\001", 1),
+        ("\\", b'\\'),
+        ("<", b'<'),
+        (" ", b' '),
+        ("~", b'~'),
+    ];
+    for (written, byte) in forms {
+        let map = format!("<Map><From>{written}</From><To>q</To></Map>");
+        assert!(ties(&map, &[byte, b'z'], b"qz"), "{written}");
+    }
+    assert!(ties("<Map><From>x</From><To></To></Map>", b"axb", b"ab"));
+}
+
+#[test]
+fn a_finding_shows_the_keys_where_they_differ() {
+    assert_eq!(
+        report(&with_text(3, &[0, 5], b"Wind,  tide")),
+        [
+            r#"suffix-order 516+4 pointer: the text at 5, "tide", must not sort before that at the previous pointer 0, "wind tide""#
+        ]
+    );
+    assert_eq!(
+        report(&with_text(0, &[0, 1], b"aaaaaaaaaaaaaaaaaa0123456789bcdefgh")),
+        [
+            "suffix-order 516+4 pointer: the text at 1, ...\"aaaaaaaaaaaaaaaa0123456789bcdefg\", must not sort \
+          before that at the previous pointer 0, ...\"aaaaaaaaaaaaaaaaa0123456789bcdef\""
+        ]
+    );
+}
+
+#[test]
+fn order_is_checked_across_a_pointer_outside_the_text() {
+    let specimen = with_text(3, &[1, 3, 0], b"ab");
+    assert_eq!(places(&specimen), ["pointer-bounds 516+4", "suffix-order 520+4"]);
+    assert_eq!(check(&specimen).skipped(), ["the order of the faulty pointers"]);
+}
+
+#[test]
+fn every_fault_is_counted() {
+    let findings = check(&with_text(0, &[1, 0].repeat(25), b"ab"));
+    assert_eq!((findings.kept().len(), findings.count(rule::SUFFIX_ORDER)), (10, 25));
+}
+
+#[test]
+fn a_note_says_why_order_went_unchecked() {
+    let unsorted = with_text(3, &[1, 0], b"ab");
+    let edited = |from, to| {
+        let dictionary = String::from_utf8(Dictionary::default().bytes()).unwrap().replace(from, to);
+        Specimen { dictionary: Some(dictionary.into_bytes()), ..unsorted.clone() }
+    };
+    let odd_mapping = "the index has a mapping that is not from one byte to another";
+    for (specimen, reason) in [
+        (Specimen { dictionary: None, ..unsorted.clone() }, "it needs the dictionary and the text"),
+        (Specimen { text: None, ..unsorted.clone() }, "it needs the text, as one file"),
+        (edited("Files>", "MfsFiles>"), "it needs the text, as one file"),
+        (
+            edited("</Mappings>", "<StopWords><Ignore>a</Ignore></StopWords></Mappings>"),
+            "the index has stop words",
+        ),
+        (edited("<From>A", "<From><CharRange></CharRange>"), "the index maps ranges of characters"),
+        (edited("<From>A", "<From>U+0041"), odd_mapping),
+        (edited("<From>A", "<From>\\400"), odd_mapping),
+        (edited("<From>A", "<From>\\+11"), odd_mapping),
+        (edited("<To>a</To>", ""), odd_mapping),
+        (edited("</Index>", "</Index><Index></Index>"), "the dictionary has several indices"),
+        (edited("Indices>", "Other>"), "the dictionary has no index"),
+    ] {
+        let findings = check(&specimen);
+        assert_eq!(findings.kept(), []);
+        assert_eq!(findings.notes(), [format!("alphabetic order was not checked: {reason}")]);
+    }
+    unsorted.with_context(|context| {
+        let mut context = *context;
+        context.text = Some(Text::Size(2));
+        assert_eq!(check_in_chunks(&unsorted.bytes, &context).notes().len(), 1);
+    });
+}
