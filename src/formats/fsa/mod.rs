@@ -6,8 +6,8 @@
 mod bits;
 mod cells;
 mod checksum;
-mod counts;
 mod dump;
+mod faults;
 mod fields;
 mod graph;
 mod header;
@@ -17,6 +17,7 @@ mod reach;
 mod signature;
 mod store;
 mod tables;
+mod visits;
 mod words;
 
 pub use graph::Automaton;

@@ -1,7 +1,8 @@
 //! The rules about what the walk did not reach: a misplaced `start`, lost states and spare cells.
 
 use super::bits::Bits;
-use super::graph::{Graph, Transition};
+use super::faults::Transition;
+use super::graph::Graph;
 use super::header::{SIZE, START, WINDOW};
 use super::rules;
 use super::tables::{EMPTY, Tables, cell_of, is_transition};

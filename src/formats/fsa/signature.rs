@@ -58,3 +58,26 @@ fn is_sound_but_for_magic(probe: &Probe<'_>) -> bool {
             && header::reserved(probe.head).is_some_and(|reserved| reserved.iter().all(|&byte| byte == 0))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn header_of(size: u32, data_size: u32, has_perfect_hash: u32) -> Vec<u8> {
+        [MAGIC, 0, 0, size, 0, data_size, 0, 0, has_perfect_hash, 0].map(u32::to_le_bytes).concat()
+    }
+
+    #[test]
+    fn the_fields_promise_every_section() {
+        assert_eq!(promised_length(&header_of(257, 0, 0)), Some(1541));
+        assert_eq!(promised_length(&header_of(260, 13, 1)), Some(2609));
+        assert_eq!(promised_length(&header_of(u32::MAX, u32::MAX, 1)), Some(42_949_673_206));
+    }
+
+    #[test]
+    fn part_of_the_fields_promises_a_header_and_another_signature_nothing() {
+        assert_eq!(promised_length(&header_of(257, 0, 0)[..39]), Some(256));
+        assert_eq!(promised_length(&SIGNATURE[..2]), Some(256));
+        assert_eq!(promised_length(&SWAPPED), None);
+    }
+}
