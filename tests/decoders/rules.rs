@@ -24,7 +24,9 @@ fn every_rule_has_a_file_that_breaks_it(kit: &Kit) {
     for (rule, specimen) in &cases {
         let findings = specimen.check(kit.format);
         assert!(findings.count(rule) > 0, "{} does not break {}: {findings:#?}", specimen.name, rule.id);
-        assert_eq!(findings.verdict(), Verdict::from(rule.severity), "{}: {findings:#?}", specimen.name);
+        // Short of 2 GiB, a dictionary that claims to be too large is truncated as well.
+        let expected = if *rule == catalogue::fsa::TOO_LARGE { Verdict::Error } else { rule.severity.into() };
+        assert_eq!(findings.verdict(), expected, "{}: {findings:#?}", specimen.name);
         specimen.with_context(|context| properties::inspect(kit.format, &specimen.bytes, context));
     }
     let rules = catalogue::all().iter().filter(|rule| rule.group() == kit.format.name());
