@@ -48,7 +48,7 @@ pub(super) enum Entered {
     LeftOut,
 }
 
-impl<T: Item, const CAPACITY: usize> Table<T, CAPACITY> {
+impl<T: Digest + Default + PartialEq, const CAPACITY: usize> Table<T, CAPACITY> {
     fn new(initial: &[T]) -> Self {
         let mut table = Self { entries: Vec::with_capacity(16), digests: [0; 16] };
         for &value in initial {
@@ -92,18 +92,18 @@ impl<T: Item, const CAPACITY: usize> Table<T, CAPACITY> {
     }
 }
 
-pub(super) trait Item: Copy + Default + PartialEq {
+pub(super) trait Digest: Copy {
     /// A number that is the same for equal items, and seldom for others.
     fn digest(self) -> u32;
 }
 
-impl Item for &[u8] {
+impl Digest for &[u8] {
     fn digest(self) -> u32 {
         self.iter().fold(0, |digest, &byte| digest.wrapping_mul(31).wrapping_add(byte.into()))
     }
 }
 
-impl Item for Looks {
+impl Digest for Looks {
     fn digest(self) -> u32 {
         self.bits().reverse_bits()
     }

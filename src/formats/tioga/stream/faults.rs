@@ -25,21 +25,25 @@ pub(super) struct Stop;
 pub(super) struct Reporter<'f> {
     findings: &'f mut Findings,
     is_in_doubt: bool,
+    /// A start op with a bad index may have been any op, so the nesting cannot be judged any more.
+    is_nesting_in_doubt: bool,
 }
 
 impl<'f> Reporter<'f> {
     pub(super) fn new(findings: &'f mut Findings) -> Self {
-        Self { findings, is_in_doubt: false }
+        Self { findings, is_in_doubt: false, is_nesting_in_doubt: false }
     }
 
     /// Reports a fault that the stream can be read past.
     #[cold]
     #[inline(never)]
     pub(super) fn report(&mut self, span: Span, fault: Fault<'_>) -> Step {
-        if self.is_in_doubt {
+        let concerns_nesting = matches!(fault, Fault::SecondRoot | Fault::EndNode | Fault::Unclosed { .. });
+        if self.is_in_doubt || (concerns_nesting && self.is_nesting_in_doubt) {
             return Err(Stop);
         }
         self.is_in_doubt = fault.casts_doubt();
+        self.is_nesting_in_doubt |= matches!(fault, Fault::FormatIndex { .. });
         fault.describe(span, |rule, field, message| self.findings.report(rule, span, field, message));
         Ok(())
     }

@@ -9,6 +9,7 @@ mod runs;
 mod text;
 
 use self::faults::{Fault, Item, Reporter, Step, Stop};
+use self::properties::UnlistedName;
 use self::text::TextPart;
 use super::document::{Counts, Tree};
 use super::frame::Parts;
@@ -49,8 +50,8 @@ pub(super) fn check<'a>(parts: Parts<'a>, findings: &mut Findings) -> Tree<'a> {
 struct Checker<'c, 'f, 'a> {
     reporter: &'c mut Reporter<'f>,
     tables: &'c mut Tables<'a>,
-    /// Where in `stream` the current node spells out property names that the full table lacks.
-    unlisted_names: &'c mut Vec<u32>,
+    /// The current node's property names that the full table lacks.
+    unlisted_names: &'c mut Vec<UnlistedName>,
     /// The whole op stream.
     stream: Reader<'a>,
     /// What remains of it.

@@ -5,8 +5,17 @@ use super::{Checker, Items, Total};
 use crate::finding::Span;
 use crate::formats::tioga::characters::CharProperty;
 use crate::formats::tioga::ops::read_text;
-use crate::formats::tioga::tables::Entered;
+use crate::formats::tioga::tables::{Digest, Entered};
 use crate::reader::Reader;
+
+/// A property name that is in no table. A node may have millions, so a hash set of them would take several
+/// times the file's size; these are sorted instead.
+#[derive(Clone, Copy)]
+pub(super) struct UnlistedName {
+    digest: u32,
+    /// Where its `Len` is in the op stream, whose size has 32 bits.
+    offset: u32,
+}
 
 impl<'a> Checker<'_, '_, 'a> {
     #[inline(always)]
@@ -60,8 +69,10 @@ impl<'a> Checker<'_, '_, 'a> {
                 self.reporter.report(span, Fault::RepeatedName { field: "property name", name, index })?;
                 self.use_name(name, index, span, items)?;
             }
-            // controlLen has 32 bits, so an offset into the op stream has too.
-            Entered::LeftOut => self.unlisted_names.push(at.wrapping_sub(self.stream.position()) as u32),
+            Entered::LeftOut => {
+                let offset = at.wrapping_sub(self.stream.position()) as u32;
+                self.unlisted_names.push(UnlistedName { digest: name.digest(), offset });
+            }
         }
         Ok(name)
     }
@@ -94,21 +105,25 @@ impl<'a> Checker<'_, '_, 'a> {
     }
 }
 
-/// Sorting offsets takes four bytes a name, where a hash set would take several times the file's size.
 #[cold]
-fn report_repeats(stream: Reader<'_>, offsets: &mut [u32], reporter: &mut Reporter<'_>) -> Step {
-    let name_at = |offset: u32| {
+fn report_repeats(stream: Reader<'_>, names: &mut [UnlistedName], reporter: &mut Reporter<'_>) -> Step {
+    let read = |unlisted: &UnlistedName| {
         let mut ops = stream.clone();
-        let name = ops.take(offset.into()).and_then(|_| read_text(&mut ops)).unwrap_or_default();
+        let name = ops.take(unlisted.offset.into()).and_then(|_| read_text(&mut ops)).unwrap_or_default();
         (name, ops.position())
     };
-    offsets.sort_unstable_by_key(|&offset| name_at(offset));
-    for &[earlier, later] in offsets.array_windows() {
-        let (name, end) = name_at(later);
-        if name == name_at(earlier).0 {
-            let length = name.len() as u64;
-            reporter
-                .report(Span::new(end.saturating_sub(length), length), Fault::RepeatedProperty { name })?;
+    names.sort_unstable_by_key(|name| name.digest);
+    for alike in names.chunk_by_mut(|one, other| one.digest == other.digest) {
+        alike.sort_unstable_by_key(read);
+        for [earlier, later] in alike.array_windows() {
+            let (name, end) = read(later);
+            if name == read(earlier).0 {
+                let length = name.len() as u64;
+                reporter.report(
+                    Span::new(end.saturating_sub(length), length),
+                    Fault::RepeatedProperty { name },
+                )?;
+            }
         }
     }
     Ok(())

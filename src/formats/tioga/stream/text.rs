@@ -1,7 +1,7 @@
 //! Checks that the text ops cut both parts into nodes, and that what describes a node's text fits it.
 
 use super::faults::{Fault, Item, Step, Stop};
-use super::{Checker, Items, Text};
+use super::{Checker, Items, Text, Total};
 use crate::finding::Span;
 use crate::formats::tioga::characters::CharProperty;
 use crate::formats::tioga::ops::Op;
@@ -20,16 +20,24 @@ impl<'a> TextPart<'a> {
         Self { rest, is_in_doubt: false }
     }
 
-    /// Takes a node's text, and gives its terminator with the offset. Failing that, gives the bytes left.
+    /// Takes a node's text and its terminator.
     #[inline(always)]
-    fn cut(&mut self, size: u32) -> (Result<(u8, u64), usize>, bool) {
+    fn cut(&mut self, size: u32) -> Cut {
         let left = self.rest.rest().len();
         let terminator = self.rest.take(size.into()).and_then(|_| {
             let at = self.rest.position();
             Some((self.rest.u8()?, at))
         });
-        (terminator.ok_or(left), std::mem::take(&mut self.is_in_doubt))
+        Cut { terminator, left, was_in_doubt: std::mem::take(&mut self.is_in_doubt) }
     }
+}
+
+struct Cut {
+    /// The byte after the text and its offset, unless the part is too short.
+    terminator: Option<(u8, u64)>,
+    /// How many bytes the part had before.
+    left: usize,
+    was_in_doubt: bool,
 }
 
 impl Checker<'_, '_, '_> {
@@ -43,15 +51,16 @@ impl Checker<'_, '_, '_> {
         items.text = Some(Text { size, is_comment });
         self.counts.comment_nodes = self.counts.comment_nodes.wrapping_add(is_comment.into());
 
-        let (cut, was_in_doubt) = if is_comment { self.comments.cut(size) } else { self.data.cut(size) };
-        match cut {
-            Ok(terminator) if self.may_declare_delimiter() => {
+        let Cut { terminator, left, was_in_doubt } =
+            if is_comment { self.comments.cut(size) } else { self.data.cut(size) };
+        match terminator {
+            Some(terminator) if self.may_declare_delimiter() => {
                 items.unjudged_terminator = Some(terminator);
                 Ok(())
             }
-            Ok(terminator) => self.check_terminator(terminator, size, was_in_doubt),
-            Err(_) if was_in_doubt => Err(Stop),
-            Err(left) => {
+            Some(terminator) => self.check_terminator(terminator, size, was_in_doubt),
+            None if was_in_doubt => Err(Stop),
+            None => {
                 Err(self.reporter.stop(self.since(self.op_at), Fault::TextOverrun { is_comment, size, left }))
             }
         }
@@ -86,24 +95,27 @@ impl Checker<'_, '_, '_> {
         if let Some((terminator, size)) = items.unjudged_terminator.zip(size) {
             self.check_terminator(terminator, size, false)?;
         }
-        let mut agrees = true;
-        let mut compare = |total: Option<super::Total>, property| match total {
-            Some(total) if total.characters != size.unwrap_or(0).into() && total.characters != 0 => {
-                agrees = false;
-                self.reporter
-                    .report(total.span, Fault::Total { property, characters: total.characters, size })
+        let mut wrong_total = None;
+        let mut compare = |total: Option<Total>, property| match total {
+            Some(Total { characters, span }) if characters != size.unwrap_or(0).into() && characters != 0 => {
+                // Totals that agree with each other show one fault, in the size.
+                if wrong_total.replace(characters) == Some(characters) {
+                    return Ok(());
+                }
+                self.reporter.report(span, Fault::Total { property, characters, size })
             }
             _ => Ok(()),
         };
         compare(items.runs, None)?;
         compare(items.char_sets, Some(CharProperty::Sets))?;
         compare(items.char_props, Some(CharProperty::Props))?;
-        match items.text {
-            Some(_) if agrees => {}
-            None if agrees => self.reporter.report(start, Fault::MissingText)?,
-            Some(Text { is_comment: true, .. }) => self.comments.is_in_doubt = true,
-            Some(Text { is_comment: false, .. }) => self.data.is_in_doubt = true,
-            None => (self.data.is_in_doubt, self.comments.is_in_doubt) = (true, true),
+        match (items.text, wrong_total) {
+            (Some(_), None) => {}
+            (Some(Text { is_comment: true, .. }), Some(_)) => self.comments.is_in_doubt = true,
+            (Some(Text { is_comment: false, .. }), Some(_)) => self.data.is_in_doubt = true,
+            (None, None) => self.reporter.report(start, Fault::MissingText)?,
+            // The text op is lost, or has turned into the op that ended the items.
+            (None, Some(_)) => return Err(Stop),
         }
         Ok(())
     }
