@@ -93,3 +93,24 @@ fn decode_framed<'a>(bytes: &'a [u8], envelope: Envelope, findings: &mut Finding
     };
     Document { lengths: frame.lengths, content: tree.map_or(Content::Unreadable, Content::Tree) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::promised_length;
+
+    /// A root with the text "a": the control header is at 8, and the trailer at 18.
+    const FILE: &[u8; 32] =
+        b"a\r\0\0\0\x06\0\0\x9d\xca\0\x18\0\0\x4a\x98\x01\0\x85\x97\0\0\0\0\0\x02\0\0\0\x20\0\0";
+
+    #[test]
+    fn the_promise_grows_as_more_headers_can_be_read() {
+        let promises = [2, 7, 8, 13, 14, 31, 32].map(|size| promised_length(&FILE[..size]));
+        assert_eq!(promises, [None, None, Some(28), Some(28), Some(32), Some(32), Some(32)]);
+        assert_eq!(promised_length(&[&FILE[..], b"more"].concat()), Some(32));
+    }
+
+    #[test]
+    fn a_file_that_ends_in_its_trailer_promises_no_more() {
+        assert_eq!(promised_length(&FILE[1..]), None);
+    }
+}

@@ -53,7 +53,7 @@ impl Checker<'_, '_, '_> {
                 Ok(())
             }
             Some(RunOp::Flags) => {
-                let Some(bits) = self.ops.u32_be() else { return Err(self.overrun(4, at, "looks")) };
+                let Some(bits) = self.ops.u32_be() else { return Err(self.overrun(4, at, "looks operand")) };
                 if bits.count_ones() < FEWEST_FLAGS {
                     self.reporter.report(self.since(at), Fault::FewFlags(Looks(bits)))?;
                 }
@@ -67,7 +67,7 @@ impl Checker<'_, '_, '_> {
     #[inline(always)]
     fn letters(&mut self, count: u8, op_at: u64) -> Step {
         let letters_at = self.ops.position();
-        let letters = self.take(count.into(), op_at, "looks")?;
+        let letters = self.take(count.into(), op_at, "looks operand")?;
         let looks = Looks::from_letters(letters);
         if let Some((at, &letter)) = (letters_at..).zip(letters).find(|&(_, &l)| Looks::flag(l).is_none()) {
             // The entry keeps later indexes right, whatever its value was meant to be.
