@@ -139,6 +139,7 @@ fn large_unrelated_files_are_not_read_further() {
         text.clone(),
         noise(9000),
         vec![0; 9000],
+        [&b"!<arch>\n"[..], &large()].concat(),
         [&b"\x7fELF\x02\x01\0\0\0\x08\0\0"[..], &text].concat(),
         [&b"a\n\0\0\xff\xff\xff\xff"[..], &text].concat(),
     ];

@@ -71,6 +71,9 @@ fn ends_with_member(bytes: &[u8], trailer_at: usize) -> bool {
 
 /// Whether a large file begins with text and goes on to framing, so that reading all of it is worthwhile.
 fn ends_are_suggestive(head: &[u8], tail: &[u8]) -> bool {
+    if head.starts_with(AR_SIGNATURE) {
+        return false;
+    }
     let Some(pair) = first_nul_pair(head) else {
         return has_framing_bytes(tail) && is_mostly_text(head);
     };
