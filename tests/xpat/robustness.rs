@@ -46,6 +46,20 @@ fn a_change_of_any_byte_keeps_the_properties() {
 }
 
 #[test]
+fn every_small_chunk_size_gives_the_same_findings() {
+    for (_, specimen) in (KIT.damaged)() {
+        specimen.with_context(|context| {
+            let whole = xpat::decode(&specimen.bytes, context).findings;
+            for size in (1..10).chain(511..522) {
+                let mut stream = Stream::new(context);
+                specimen.bytes.chunks(size).for_each(|chunk| stream.feed(chunk));
+                assert_eq!(stream.finish().findings, whole, "{} in chunks of {size}", specimen.name);
+            }
+        });
+    }
+}
+
+#[test]
 fn resealing_repairs_the_frame_and_leaves_a_sound_file_alone() {
     for specimen in (KIT.valid)() {
         let mut bytes = specimen.bytes.clone();

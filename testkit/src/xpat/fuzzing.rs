@@ -11,6 +11,9 @@ use super::writer::{HEADER_SIZE, LINE_ENDS, MARK, stored};
 use super::{Dictionary, Set, TEXT, specimens};
 use crate::properties::{self, MEMORY_LIMIT, peak_memory};
 
+/// A version that selects [`Setting::ExtraSet`] with a sound set: `Offset` 0 and `Count` 4.
+pub(super) const ALIASED_SET: i32 = 0xC402;
+
 /// The name and companions that the raw target gives a file. The version's low bits choose, since no rule
 /// depends on them: a fuzzer can then move a sound file from one setting to another.
 #[derive(Debug, Clone, Copy)]
@@ -100,7 +103,9 @@ pub fn check_in_chunks(bytes: &[u8], context: &Context<'_>) -> Findings {
     let summary =
         |file: xpat::Export<'_>| (file.header, file.payload_size, file.pointer_count, file.order_checked);
     let model = xpat::decode(bytes, context).model.map(summary);
-    for size in [3, 13 + bytes.len() % 16, HEADER_SIZE, HEADER_SIZE + 9] {
+    // One size that cuts items and one near the header's, both varying with the content.
+    let variation = crc32fast::hash(bytes) as usize;
+    for size in [1 + variation % 23, HEADER_SIZE - 4 + variation % 17] {
         let mut stream = Stream::new(context);
         for chunk in bytes.chunks(size) {
             stream.feed(chunk);

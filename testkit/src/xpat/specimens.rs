@@ -4,7 +4,7 @@ use fmtlint::Rule;
 use fmtlint::catalogue::xpat as rule;
 
 use super::database::SETS;
-use super::fuzzing::Setting;
+use super::fuzzing::{ALIASED_SET, Setting};
 use super::{Dictionary, File, Set, TEXT, alphabetic};
 use crate::Specimen;
 
@@ -22,6 +22,7 @@ pub(super) fn valid() -> Vec<Specimen> {
         File::new(3, &[70_000, 5, i32::MAX, 0]).big_endian().named("matches.exp"),
         File::new(3, &[9]).named("one-match.exp"),
         in_database("db.rgn", &listed_regions()),
+        File { version: ALIASED_SET, ..listed_regions() }.named("aliased.rgn"),
         in_database("db.idx", &index()),
         in_database("words.exp", &matches),
         File { tail: b"opaque".to_vec(), ..File::new(7, &[]) }.named("db.ffw"),
