@@ -66,10 +66,17 @@ fn repeat(letters: &[u8], times: usize, hash: bool) -> File {
 struct Builder<'a> {
     packer: Packer,
     /// The packed states, if equal ones are merged.
-    register: Option<HashMap<State, u32>>,
+    register: Option<Register>,
     last_word: &'a [u8],
     /// The state after each prefix of the last word, the empty one included.
     unfinished: Vec<State>,
+}
+
+#[derive(Default)]
+struct Register {
+    /// The states with one transition and no item. They are nine in ten, and this key holds no allocation.
+    links: HashMap<(u8, u32), u32>,
+    others: HashMap<State, u32>,
 }
 
 #[derive(Default, PartialEq, Eq, Hash)]
@@ -80,7 +87,7 @@ struct State {
 
 impl<'a> Builder<'a> {
     fn new(options: Options) -> Self {
-        let register = (!options.trie).then(HashMap::new);
+        let register = (!options.trie).then(Register::default);
         Self {
             packer: Packer::new(options.hash),
             register,
@@ -112,9 +119,10 @@ impl<'a> Builder<'a> {
     fn pack_deepest(&mut self) -> u32 {
         let state = self.unfinished.pop().expect("the start state is packed last");
         let mut pack = |state: &State| self.packer.add(&state.transitions, state.item_offset);
-        match &mut self.register {
-            Some(register) => *register.entry(state).or_insert_with_key(pack),
-            None => pack(&state),
+        let Some(register) = &mut self.register else { return pack(&state) };
+        match (&state.transitions[..], state.item_offset) {
+            (&[link], None) => *register.links.entry(link).or_insert_with(|| pack(&state)),
+            _ => *register.others.entry(state).or_insert_with_key(pack),
         }
     }
 }

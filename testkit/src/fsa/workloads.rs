@@ -33,7 +33,7 @@ pub(super) static ALL: &[Workload] = &[
 ];
 
 /// What a phrase adds to the file, on average.
-const BYTES_PER_PHRASE: u64 = 80;
+const BYTES_PER_PHRASE: u64 = 94;
 
 fn write(file: &File, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&file.to_bytes())
