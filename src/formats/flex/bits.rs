@@ -1,5 +1,6 @@
-//! A set of small numbers, at a bit each.
+//! Compact records of the states that a check has met.
 
+/// A set of small numbers, at a bit each.
 #[derive(Debug)]
 pub(super) struct Bits(Vec<u64>);
 
@@ -29,5 +30,22 @@ impl Bits {
     #[inline]
     fn locate(number: i64) -> (usize, u64) {
         (usize::try_from(number as u64 / 64).unwrap_or(usize::MAX), 1 << (number as u64 % 64))
+    }
+}
+
+/// For each number, the last of several rounds that met it. Unlike a set, it needs no clearing between them.
+#[derive(Debug)]
+pub(super) struct Stamps(Vec<u16>);
+
+impl Stamps {
+    pub fn below(end: i64) -> Self {
+        Self(vec![0; end as usize])
+    }
+
+    /// Returns whether `number` is new to `round`, which counts from 1.
+    #[inline]
+    pub fn stamp(&mut self, number: i64, round: i64) -> bool {
+        let round = round as u16;
+        self.0.get_mut(number as usize).is_some_and(|last| std::mem::replace(last, round) != round)
     }
 }

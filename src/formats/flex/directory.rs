@@ -79,22 +79,20 @@ impl<'a> Directory<'a> {
             );
             return None;
         };
-        let (errors, kind) = (findings.error_count(), layout.name());
-        for id in TableId::ALL {
-            let name = id.name();
-            match (self.get(id), written_order(layout).contains(&id)) {
-                (None, true) if !matches!(id, Acclist | Ec | Meta | RuleCanMatchEol | NulTrans) => {
-                    self.report_lack(
-                        format_args!("the set has no {name}, but the {kind} layout needs it"),
-                        findings,
-                    );
-                }
-                (Some(array), false) => {
-                    let message = format_args!("the set has {name}, but the {kind} layout has no such table");
-                    findings.report(TABLE_SET, array.header.id_span(), "td_id", message);
-                }
-                _ => {}
+        let (errors, kind, members) = (findings.error_count(), layout.name(), written_order(layout));
+        for &id in members {
+            if self.get(id).is_none() && !matches!(id, Acclist | Ec | Meta | RuleCanMatchEol | NulTrans) {
+                let message = format_args!("the set has no {}, but the {kind} layout needs it", id.name());
+                self.report_lack(message, findings);
             }
+        }
+        // One finding for all, since one wrong field can make the set look like another layout.
+        let is_foreign = |header: &TableHeader| header.id().is_some_and(|id| !members.contains(&id));
+        let foreign: Vec<_> = self.arrays().map(|array| array.header).filter(is_foreign).collect();
+        if let Some(first) = foreign.first() {
+            let names = foreign.iter().map(TableHeader::name).collect::<Vec<_>>().join(" and ");
+            let message = format_args!("the set has {names}, but the {kind} layout has no such table");
+            findings.report(TABLE_SET, first.id_span(), "td_id", message);
         }
         (findings.error_count() == errors).then_some(layout)
     }
@@ -127,7 +125,7 @@ fn written_order(layout: Layout) -> &'static [TableId] {
     }
 }
 
-/// The next table, unless its size is in doubt.
+/// The next table, unless its size or its kind is in doubt.
 fn read_table<'a>(body: &mut Reader<'a>, findings: &mut Findings) -> Option<Array<'a>> {
     let left = Span::new(body.position(), body.rest().len() as u64);
     let Some(header) = TableHeader::read(body) else {
@@ -155,26 +153,29 @@ fn read_table<'a>(body: &mut Reader<'a>, findings: &mut Findings) -> Option<Arra
     Some(table.array())
 }
 
-/// Returns whether the flags still tell the table's size.
+/// Returns whether the flags give a width and agree with the id. If they disagree, either may be wrong.
 fn check_flags(id: TableId, header: &TableHeader, findings: &mut Findings) -> bool {
     let flags = header.flags;
     let mut report = |rule, allowed: &str| {
         let message = format_args!("td_flags of {} is {flags:#06x}, but {allowed}", id.name());
         findings.report(rule, header.flags_span(), "td_flags", message);
     };
-    let has_one_width = (flags & WIDTH_BITS).is_power_of_two();
-    let is_struct_right = (flags & STRUCT != 0) == (id == Transition);
-    if !has_one_width {
-        report(TABLE_FLAGS, "must have exactly one of the width bits 0x01, 0x02 and 0x04");
-    } else if !is_struct_right {
-        report(TABLE_FLAGS, "STRUCT (0x10) must be set on yy_transition and only there");
+    let fault = if !(flags & WIDTH_BITS).is_power_of_two() {
+        Some("must have exactly one of the width bits 0x01, 0x02 and 0x04")
+    } else if (flags & STRUCT != 0) != (id == Transition) {
+        Some("STRUCT (0x10) must be set on yy_transition and only there")
     } else if (flags & PTRANS != 0) != (id == StartStateList) {
-        report(TABLE_FLAGS, "PTRANS (0x08) must be set on yy_start_state_list and only there");
+        Some("PTRANS (0x08) must be set on yy_start_state_list and only there")
+    } else {
+        None
+    };
+    if let Some(allowed) = fault {
+        report(TABLE_FLAGS, allowed);
     }
     if flags >= 0x20 {
         report(RESERVED_FLAGS, "no bit above 0x10 is defined");
     }
-    has_one_width && is_struct_right
+    fault.is_none()
 }
 
 fn check_shape(id: TableId, header: &TableHeader, findings: &mut Findings) -> bool {

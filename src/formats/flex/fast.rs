@@ -73,6 +73,7 @@ impl<'a, C: Cell> Records<'a, C> {
         starts: &Array<'_>,
         findings: &mut Findings,
     ) -> Option<Automaton> {
+        self.check_class_count(starts, findings)?;
         let alphabet_size = classes::check_alphabet(directory, self.classes, findings)?;
         let rules = actions::count_rules(directory, &self.array, rule_of(self.eob), findings)?;
         self.check_length(findings);
@@ -96,6 +97,18 @@ impl<'a, C: Cell> Records<'a, C> {
             rules: rules as u16,
             alphabet_size: alphabet_size as u16,
         })
+    }
+
+    /// Start states have every class. If both of the first two have one more, it is the count that is wrong.
+    fn check_class_count(&self, starts: &Array<'_>, findings: &mut Findings) -> Option<()> {
+        let beyond = self.classes.saturating_add(1);
+        let has_more = |entry| self.record(starts.at(entry).saturating_add(beyond)).0 == beyond;
+        if has_more(1) && has_more(2) {
+            let allowed = format_args!("must exceed every class, and the start states have class {beyond}");
+            self.array.report(verify_of(self.eob.saturating_sub(1)), CHK_OWNER, allowed, findings);
+            return None;
+        }
+        Some(())
     }
 
     /// Release 2.6.4 leaves unused records at the end, and later builds leave none.

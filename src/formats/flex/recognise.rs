@@ -48,3 +48,24 @@ pub(in crate::formats) fn promised_length(bytes: &[u8]) -> Option<u64> {
     }
     promised
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SET: &[u8] = include_bytes!("../../../testkit/fixtures/flex/calculator.tables");
+    const FAILED_RUN: &[u8] = include_bytes!("../../../testkit/fixtures/flex/failed-run.tables");
+
+    #[test]
+    fn the_promise_runs_to_the_end_of_the_last_set_begun() {
+        let two = SET.repeat(2);
+        for (held, promised) in
+            [(0, 14), (13, 14), (14, 632), (632, 632), (633, 646), (646, 1264), (1264, 1264)]
+        {
+            assert_eq!(promised_length(&two[..held]), Some(promised), "{held} bytes");
+        }
+        assert_eq!(promised_length(&[SET, b"\n"].concat()), Some(632));
+        assert_eq!(promised_length(FAILED_RUN), Some(32));
+        assert_eq!(promised_length(b"text"), None);
+    }
+}

@@ -7,7 +7,7 @@ use super::compressed::{self, Budget};
 use super::directory::Directory;
 use super::header::{ALIGNMENT, FIXED_SIZE, Header, MAGIC};
 use super::recognise::{begins_like_a_set, has_remains_of_header};
-use super::{Automaton, Layout, Set, Tables, canonical, fast, full};
+use super::{Layout, Set, Tables, canonical, fast, full};
 use crate::catalogue::flex::{self, DUPLICATE_SET, SET_SIZE, TRAILING_DATA, TRUNCATED};
 use crate::finding::{Findings, Span};
 use crate::formats::Decoded;
@@ -125,7 +125,7 @@ fn check_tables(set: &mut Set<'_>, budget: &mut Budget, findings: &mut Findings)
     set.layout = directory.layout();
     let layout = directory.check_members(findings)?;
     directory.check_order(layout, findings);
-    let automaton: Option<Automaton> = match layout {
+    let automaton = match layout {
         Layout::Compressed => compressed::check(&directory, budget, findings),
         Layout::Full => full::check(&directory, findings),
         Layout::Fast => fast::check(&directory, findings),

@@ -8,6 +8,7 @@ use crate::catalogue::flex::TRAILING_CONTEXT;
 use crate::finding::Findings;
 use crate::formats::flex::actions::{Actions, HEAD, RULE_BITS, TAIL};
 use crate::formats::flex::array::Array;
+use crate::formats::flex::bits::Stamps;
 
 /// The steps that a file has left for this check, whose cost could otherwise be rules times transitions.
 #[derive(Debug)]
@@ -35,7 +36,7 @@ pub(super) fn check(rows: &Rows<'_>, actions: &Actions<'_>, budget: &mut Budget,
         let mut tails = Vec::new();
         for index in marks.of(rule) {
             let state = holder(actions, index, rows.jam);
-            if search.visit(state, rule) && acclist.at(index) & TAIL != 0 {
+            if search.visited.stamp(state, rule) && acclist.at(index) & TAIL != 0 {
                 tails.push((index as u32, state as u32));
             }
         }
@@ -91,7 +92,7 @@ struct Search<'r> {
     states_by_fallback: Groups,
     states_by_nul_target: Option<Groups>,
     /// For each state, the last rule whose search met it.
-    visited: Vec<u16>,
+    visited: Stamps,
     pending: Vec<u32>,
     heirs: Vec<u32>,
     steps_left: u64,
@@ -108,16 +109,11 @@ impl<'r> Search<'r> {
             }),
             states_by_fallback: by_value(&rows.def, rows.def.len()),
             states_by_nul_target: rows.states.nul_trans.as_ref().map(|nul| by_value(nul, rows.jam)),
-            visited: vec![0; rows.jam as usize],
+            visited: Stamps::below(rows.jam),
             pending: Vec::new(),
             heirs: Vec::new(),
             steps_left,
         }
-    }
-
-    /// Returns whether `state` is new to the search for `rule`.
-    fn visit(&mut self, state: i64, rule: i64) -> bool {
-        visit(&mut self.visited, state, rule)
     }
 
     fn back_from(&mut self, tail: i64, rule: i64) -> Outcome {
@@ -140,7 +136,7 @@ impl<'r> Search<'r> {
         let Self { rows, visited, pending, heirs, .. } = self;
         let mut steps = 1u64;
         let mut add = |state: i64| {
-            if state < rows.jam && visit(visited, state, rule) {
+            if state < rows.jam && visited.stamp(state, rule) {
                 pending.push(state as u32);
             }
         };
@@ -172,10 +168,6 @@ impl<'r> Search<'r> {
         }
         self.steps_left = self.steps_left.saturating_sub(steps);
     }
-}
-
-fn visit(visited: &mut [u16], state: i64, rule: i64) -> bool {
-    visited.get_mut(state as usize).is_some_and(|last| std::mem::replace(last, rule as u16) != rule as u16)
 }
 
 /// The indexes of an array, chained by a key. Index 0 is in no group, and ends a chain.

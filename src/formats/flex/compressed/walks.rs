@@ -7,7 +7,7 @@ use crate::catalogue::flex::EOB_STATE;
 use crate::finding::Findings;
 use crate::formats::flex::TableId;
 use crate::formats::flex::actions::Actions;
-use crate::formats::flex::bits::Bits;
+use crate::formats::flex::bits::{Bits, Stamps};
 use crate::formats::flex::states::{Step, THE_WALKS};
 
 pub(super) fn check(rows: &Rows<'_>, actions: &Actions<'_>, from_lower: Bits, findings: &mut Findings) {
@@ -61,13 +61,10 @@ fn check_steps_from_eob(rows: &Rows<'_>, findings: &mut Findings) {
 
 fn check_default_rule(rows: &Rows<'_>, actions: &Actions<'_>, findings: &mut Findings) {
     // For each state, the last class that was looked up in it.
-    let mut asked = vec![0u16; rows.jam as usize];
+    let mut asked = Stamps::below(rows.jam);
     let mut steps = 0;
     let step = |start, class: i64| {
-        let is_new = |last: &mut u16| std::mem::replace(last, class as u16) != class as u16;
-        let slot = rows.search(start, class, |row| {
-            count(&mut steps) && asked.get_mut(row as usize).is_some_and(is_new)
-        })?;
+        let slot = rows.search(start, class, |row| count(&mut steps) && asked.stamp(row, class))?;
         let target = Some(rows.nxt.at(slot)).filter(|&target| target != rows.jam);
         Some(if slot < rows.jam_base {
             Step { target, array: &rows.nxt, index: slot }
