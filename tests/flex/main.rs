@@ -1,0 +1,15 @@
+//! The flex decoder's own cases. Most alter one value of `Scanner::small`, and name every finding.
+
+mod actions;
+mod classes;
+mod compressed;
+mod fast;
+mod full;
+mod headers;
+mod model;
+mod real_flex;
+mod recognition;
+mod robustness;
+mod support;
+mod tables;
+mod walks;

@@ -1,0 +1,4 @@
+%%
+he          REJECT;
+hers|his    REJECT;
+[a-z]+      return 1;
