@@ -38,3 +38,17 @@ pub(in crate::formats) fn promised_length(bytes: &[u8]) -> Option<u64> {
 pub(super) fn begins_like_a_module(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC) || MAGIC.starts_with(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_module_promises_its_total_size_and_at_least_a_header() {
+        assert_eq!(promised_length(b"PTKQ\x03\0\0\0\0\0\0\0\x40\x01\0\0"), Some(320));
+        assert_eq!(promised_length(b"PTKQ\x03\0\0\0\0\0\0\0\x40\x01"), Some(64));
+        assert_eq!(promised_length(b"PT"), Some(64));
+        assert_eq!(promised_length(b"PTKQ\0\0\0\x03\0\0\0\0\x40\x01\0\0"), None);
+        assert_eq!(promised_length(b"QTKQ\x03\0\0\0\0\0\0\0\x40\x01\0\0"), None);
+    }
+}

@@ -191,7 +191,7 @@ impl Checker<'_, '_> {
 
     fn predicate(&mut self, predicate: Predicate) {
         let (head, code) = (predicate.head, predicate.code());
-        check_reserved(self.item, "predicate's spare bits", head.value >> 9, head.span(), self.findings);
+        check_reserved(self.item, "predicate's reserved part", head.value >> 9, head.span(), self.findings);
         let takes_regex =
             predicate.operator().map(|op| matches!(op, Operator::Matches | Operator::DoesNotMatch));
         let fault = match (takes_regex, predicate.is_regex()) {
