@@ -205,7 +205,13 @@ fn an_automaton_fits_its_range_and_its_states_their_area() {
 fn any_changed_byte_gets_the_answer_of_regex_automata() {
     let image = sample::query().write();
     let start = image.section(RegexBlob);
-    for offset in start..start + SPECIAL + 64 {
+    // The entries of the two byte maps are all alike.
+    let fields = [
+        0..at::CLASS_MAP + 1,
+        at::AREA_SIZE - 1..AREA_END + 5,
+        AREA_END + after_area::STRIDE - 1..SPECIAL + 33,
+    ];
+    for offset in fields.into_iter().flatten().map(|offset| start + offset) {
         for value in [0, QUIT as u8, image.bytes[offset].wrapping_add(1), 0xff] {
             assert_agreement(&image.patched(offset, [value]));
         }

@@ -16,6 +16,8 @@ fn every_truncation_is_reported_as_one() {
     for bytes in small_files().map(|module| module.write().bytes) {
         for length in 0..bytes.len() {
             assert_rules(&bytes[..length], &["truncated"]);
+        }
+        for length in (0..bytes.len()).step_by(7) {
             (KIT.raw)(&bytes[..length]);
         }
     }

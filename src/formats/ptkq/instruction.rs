@@ -34,7 +34,8 @@ impl<'a> Instruction<'a> {
     }
 
     /// What it does.
-    #[inline]
+    // Inlined, a Match stays in registers and a caller pays only for the operands that it reads.
+    #[inline(always)]
     pub fn operation(&self) -> Operation<'a> {
         let word = |at| self.region.u16(at);
         match opcode(self.region) {
@@ -146,7 +147,7 @@ impl<'a> Match<'a> {
         self.post_effects.iter().map(Effect)
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(region: Region<'a>, has_predicates: bool) -> Self {
         let (head, payload) = region.split(STEP_SIZE);
         let last_word = head.u16(6).value;

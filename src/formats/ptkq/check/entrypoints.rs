@@ -13,7 +13,8 @@ pub(super) fn check(contents: &Contents<'_>, strings_are_delimited: bool, findin
     let (strings, types) = (Ids::strings(contents), Ids::types(contents));
     let count = contents.entrypoints().len();
     findings.spend(count as u64);
-    let (mut first_with_id, mut first_with_text) = (HashMap::new(), HashMap::new());
+    let (mut first_with_id, mut first_with_text) =
+        (HashMap::with_capacity(count), HashMap::with_capacity(count));
     for (index, entrypoint) in contents.entrypoints().enumerate() {
         let (item, name, reserved) = (Item("entrypoint", index), entrypoint.name, entrypoint.reserved);
         if strings.check(item, "name", name, findings) {

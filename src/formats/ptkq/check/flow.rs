@@ -123,7 +123,7 @@ impl Flow<'_, '_> {
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, step: u16, effect: Effect, state: &mut State) -> Option<()> {
         use EffectKind::*;
         let (kind, top) = (effect.kind()?, self.top(state.stack));

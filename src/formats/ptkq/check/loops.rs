@@ -3,29 +3,31 @@
 use super::steps::Steps;
 use crate::catalogue::ptkq as rules;
 use crate::finding::Findings;
-use crate::formats::ptkq::{Instruction, Operation, Slots};
+use crate::formats::ptkq::{Operation, Slots};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
     Unseen,
     OnPath,
+    /// Fully explored, or no part of any stalled cycle.
     Done,
 }
 
 pub(super) fn check(steps: &Steps<'_>, findings: &mut Findings) {
-    let mut search = Search { marks: vec![Mark::Unseen; steps.code.steps().into()], path: Vec::new() };
+    let mut search = Search { steps, marks: vec![Mark::Done; steps.code.steps().into()], path: Vec::new() };
+    steps.stationary.iter().for_each(|&step| search.mark(step, Mark::Unseen));
     let mut moves: u64 = 0;
-    for root in steps.code.sweep().flatten() {
-        search.enter(&root);
+    for &root in &steps.stationary {
+        search.enter(root);
         while let Some((step, jumps)) = search.path.last_mut() {
             moves = moves.saturating_add(1);
             let step = *step;
             let Some(jump) = jumps.take(1).iter().next() else {
-                search.leave(step);
+                search.path.pop();
+                search.mark(step, Mark::Done);
                 continue;
             };
-            let Some(target) = steps.target(jump.value) else { continue };
-            if search.enter(&target) == Mark::OnPath {
+            if search.enter(jump.value) == Some(Mark::OnPath) {
                 let message = format_args!(
                     "step {step}: going to step {} closes a cycle in which nothing moves the cursor",
                     jump.value
@@ -37,34 +39,34 @@ pub(super) fn check(steps: &Steps<'_>, findings: &mut Findings) {
     findings.spend(moves);
 }
 
-struct Search<'a> {
+struct Search<'s, 'a> {
+    steps: &'s Steps<'a>,
     marks: Vec<Mark>,
     /// The instructions being explored, each with the jumps that are still to follow.
     path: Vec<(u16, Slots<'a>)>,
 }
 
-impl<'a> Search<'a> {
-    /// Starts on the instruction if it is stationary and unseen, and returns its earlier mark.
+impl Search<'_, '_> {
+    /// Starts on the step if it is unseen, and returns its earlier mark.
     #[inline]
-    fn enter(&mut self, instruction: &Instruction<'a>) -> Mark {
-        let Some(mark) = self.marks.get_mut(usize::from(instruction.step())) else { return Mark::Done };
-        let earlier = *mark;
-        if earlier == Mark::Unseen && instruction.is_stationary() {
-            *mark = Mark::OnPath;
+    fn enter(&mut self, step: u16) -> Option<Mark> {
+        let earlier = *self.marks.get(usize::from(step))?;
+        if earlier == Mark::Unseen {
+            let instruction = self.steps.target(step)?;
             let jumps = match instruction.operation() {
                 Operation::Match(operands) => operands.successors,
                 // The callee of a Call is its last word.
                 _ => Slots(instruction.region.split(6).1),
             };
-            self.path.push((instruction.step(), jumps));
+            self.path.push((step, jumps));
+            self.mark(step, Mark::OnPath);
         }
-        earlier
+        Some(earlier)
     }
 
-    fn leave(&mut self, step: u16) {
-        self.path.pop();
-        if let Some(mark) = self.marks.get_mut(usize::from(step)) {
-            *mark = Mark::Done;
+    fn mark(&mut self, step: u16, mark: Mark) {
+        if let Some(place) = self.marks.get_mut(usize::from(step)) {
+            *place = mark;
         }
     }
 }

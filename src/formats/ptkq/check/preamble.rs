@@ -13,8 +13,7 @@ pub(super) fn check(steps: &Steps<'_>, findings: &mut Findings) {
     if follow(steps, &mut own_trampoline, findings).is_none() {
         findings.skip("the rest of the preamble");
     }
-    findings.spend(steps.code.steps().into());
-    for trampoline in steps.code.sweep().flatten().filter(Instruction::is_trampoline) {
+    for trampoline in &steps.trampolines {
         // If the chain broke before its Trampoline, the first is taken for that one.
         let own = *own_trampoline.get_or_insert(trampoline.step());
         if trampoline.step() != own {

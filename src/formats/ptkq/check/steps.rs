@@ -12,6 +12,9 @@ use crate::formats::ptkq::{Instruction, Stored};
 pub(super) struct Steps<'a> {
     pub code: Code<'a>,
     roles: Vec<Role>,
+    pub trampolines: Vec<Instruction<'a>>,
+    /// The steps of the Matches and Calls that do not move the cursor.
+    pub stationary: Vec<u16>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,24 +30,30 @@ impl<'a> Steps<'a> {
     pub fn map(code: Code<'a>, findings: &mut Findings) -> Self {
         let count = usize::from(code.steps());
         findings.spend(count as u64);
-        let mut roles = Vec::with_capacity(count);
-        let mut last_role = Role::Filler;
+        let mut roles = vec![Role::Filler; count];
+        let (mut trampolines, mut stationary) = (Vec::new(), Vec::with_capacity(count));
         for item in code.sweep() {
             match item {
                 Ok(instruction) => {
-                    roles.resize(instruction.step().into(), Role::Filler);
-                    roles.push(Role::Start);
-                    roles.resize(instruction.end().into(), Role::Operands);
+                    let steps = instruction.step().into()..instruction.end().into();
+                    if let Some([start, operands @ ..]) = roles.get_mut(steps) {
+                        *start = Role::Start;
+                        operands.fill(Role::Operands);
+                    }
+                    if instruction.is_stationary() {
+                        stationary.push(instruction.step());
+                    } else if instruction.is_trampoline() {
+                        trampolines.push(instruction);
+                    }
                 }
                 Err(obstacle) => {
                     report(obstacle, code, findings);
-                    roles.resize(obstacle.step.into(), Role::Filler);
-                    last_role = Role::Unknown;
+                    roles.truncate(obstacle.step.into());
+                    roles.resize(count, Role::Unknown);
                 }
             }
         }
-        roles.resize(count, last_role);
-        Self { code, roles }
+        Self { code, roles, trampolines, stationary }
     }
 
     pub fn role(&self, step: u16) -> Option<Role> {
