@@ -152,6 +152,7 @@ fn a_used_slot_leads_above_the_end_of_buffer_state() {
 #[test]
 fn the_nul_table_goes_with_a_class_per_byte_and_leads_to_states() {
     assert_valid(&Scanner { ec_length: Some(128), ..unclassed() }.set());
+    assert_rules(&Scanner { ec_length: Some(127), ..unclassed() }.set(), &["table-length"]);
     let classed = Scanner { has_nul_table: true, ..Scanner::small(Layout::Compressed) }.set();
     assert_finds(
         &classed,

@@ -8,7 +8,7 @@ use crate::catalogue::flex::{EC_RANGE, META_RANGE, NONCANONICAL};
 use crate::finding::Findings;
 
 pub(super) const MOST_CLASSES: i64 = 256;
-const ALPHABET_SIZES: [i64; 2] = [128, 256];
+pub(super) const ALPHABET_SIZES: [i64; 2] = [128, 256];
 
 /// Checks how bytes fall into `classes` classes. Returns the size of the alphabet, unless the two disagree.
 pub(super) fn check_alphabet(

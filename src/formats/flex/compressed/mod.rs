@@ -12,7 +12,7 @@ pub(super) use trailing::Budget;
 
 use super::actions::Actions;
 use super::array::Array;
-use super::classes::{self, MOST_CLASSES};
+use super::classes::{self, ALPHABET_SIZES, MOST_CLASSES};
 use super::directory::Directory;
 use super::states::{States, THE_WALKS};
 use super::{Automaton, TableId};
@@ -132,6 +132,7 @@ impl<'a> Rows<'a> {
     fn check_classes(&self, directory: &Directory<'_>, findings: &mut Findings) -> Option<i64> {
         let classes = self.states.classes;
         if let Some((nul, ec)) = self.states.nul_trans.zip(directory.get(TableId::Ec))
+            && ALPHABET_SIZES.contains(&ec.len())
             && ec.len() != classes
         {
             let message = format_args!(
