@@ -37,7 +37,11 @@ pub enum Verdict {
 impl Verdict {
     /// The verdict that these findings amount to.
     pub fn of(findings: &[Finding]) -> Self {
-        findings.iter().map(|finding| finding.severity).max().map_or(Self::Valid, Self::from)
+        Self::worst(findings.iter().map(|finding| finding.severity))
+    }
+
+    pub(crate) fn worst(severities: impl Iterator<Item = Severity>) -> Self {
+        severities.max().map_or(Self::Valid, Self::from)
     }
 
     /// `valid`, `warning` or `error`.

@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Context, Decoded, Field, Outline, Probe, Recognition, flex, fsa, ptkq, tioga, xpat};
 
 macro_rules! registry {
-    ($($(#[$doc:meta])* $variant:ident => $module:ident::$model:ident,)*) => {
+    ($($(#[$doc:meta])* $variant:ident => $module:ident::$model:ident $suffixes:tt,)*) => {
         /// A file format that fmtlint checks.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
@@ -28,6 +28,11 @@ macro_rules! registry {
             /// The name used in rule ids, flags and configs.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => stringify!($module),)* }
+            }
+
+            /// The endings that names of this format customarily have.
+            pub(crate) fn suffixes(self) -> &'static [&'static str] {
+                match self { $(Self::$variant => &$suffixes,)* }
             }
 
             /// How strongly the probe suggests this format.
@@ -62,21 +67,27 @@ macro_rules! registry {
 
 registry! {
     /// flex serialized scanner tables.
-    Flex => flex::Tables,
+    Flex => flex::Tables [".tables"],
     /// A Vespa FSA dictionary.
-    Fsa => fsa::Dictionary,
+    Fsa => fsa::Dictionary [".fsa"],
     /// Plotnik query bytecode.
-    Ptkq => ptkq::Module,
+    Ptkq => ptkq::Module [".ptkq", ".ptk.bin"],
     /// A Cedar Tioga document.
-    Tioga => tioga::Document,
+    Tioga => tioga::Document [".tioga", ".mesa"],
     /// An XPAT export, region file or index.
-    Xpat => xpat::Export,
+    Xpat => xpat::Export [".exp", ".rgn", ".idx"],
 }
 
 impl Format {
     /// The format with this [`name`](Self::name).
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|format| format.name() == name)
+    }
+
+    /// Whether a file of this name is customarily of this format. Unrelated formats share some endings.
+    pub(crate) fn has_customary_name(self, name: &[u8]) -> bool {
+        let probe = Probe::whole(name, &[]);
+        self.suffixes().iter().any(|suffix| probe.name_ends_with(suffix))
     }
 }
 

@@ -97,7 +97,9 @@ impl Checker<'_, '_, '_> {
         }
         let mut wrong_total = None;
         let mut compare = |total: Option<Total>, property| match total {
-            Some(Total { characters, span }) if characters != size.unwrap_or(0).into() && characters != 0 => {
+            Some(Total { characters, span })
+                if characters != u64::from(size.unwrap_or(0)) && characters != 0 =>
+            {
                 // Totals that agree with each other show one fault, in the size.
                 if wrong_total.replace(characters) == Some(characters) {
                     return Ok(());

@@ -1,0 +1,114 @@
+//! The command line: one file per subcommand. Results go to standard output, all else to standard error.
+
+mod accept;
+mod check;
+mod config;
+mod dump;
+mod fields;
+mod file_list;
+mod hook;
+mod manuals;
+mod one_file;
+mod options;
+mod output;
+mod progress;
+mod repair;
+mod reporting;
+mod rules;
+mod states;
+mod status;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::options::Global;
+
+/// Strictly validate flex tables, Vespa FSA, Plotnik PTKQ, XPAT and Tioga files
+#[derive(Debug, Parser)]
+#[command(
+    name = "fmtlint",
+    version,
+    max_term_width = 110,
+    after_help = "Exit status: 0 no errors; 1 errors found; 2 the job could not be done."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: Global,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Check files, directories, standard input or git's index
+    Check(check::Arguments),
+    /// Check files whenever they change
+    Watch(watch::Arguments),
+    /// List the violations that the daemon knows of
+    Status(status::Arguments),
+    /// Make the daemon take a file's present content as its accepted version
+    Accept(accept::Arguments),
+    /// Show the decoded structure of a file
+    Dump(dump::Arguments),
+    /// Undo the accident that damaged a file, into a new file
+    Repair(repair::Arguments),
+    /// List the rules, your own included
+    Rules(rules::List),
+    /// Explain a rule
+    Explain(rules::Explain),
+    /// List the fields that your own rules can test
+    Fields(fields::Arguments),
+    /// Print the settings in force, and where each comes from
+    Config(config::Arguments),
+    /// Install or remove git's pre-commit hook
+    #[command(subcommand)]
+    Hook(hook::Action),
+    /// Print completions for a shell
+    Completions(manuals::Completions),
+    /// Print the manual page
+    Man(manuals::Man),
+}
+
+/// How a run ends. A worse end compares greater.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Clean = 0,
+    Findings = 1,
+    Trouble = 2,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let Cli { command, global } = Cli::parse();
+    crate::scan::panics::install_hook();
+    let result = match command {
+        Command::Check(arguments) => arguments.run(&global),
+        Command::Watch(arguments) => arguments.run(&global),
+        Command::Status(arguments) => arguments.run(&global),
+        Command::Accept(arguments) => arguments.run(&global),
+        Command::Dump(arguments) => arguments.run(&global),
+        Command::Repair(arguments) => arguments.run(&global),
+        Command::Rules(arguments) => arguments.run(&global),
+        Command::Explain(arguments) => arguments.run(&global),
+        Command::Fields(arguments) => arguments.run(),
+        Command::Config(arguments) => arguments.run(&global),
+        Command::Hook(action) => action.run(),
+        Command::Completions(arguments) => arguments.run(),
+        Command::Man(arguments) => arguments.run(),
+    };
+    let exit = result.unwrap_or_else(|error| {
+        global.complain("error", format_args!("{error:#}"));
+        Exit::Trouble
+    });
+    ExitCode::from(exit as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_definition_is_consistent() {
+        <super::Cli as clap::CommandFactory>::command().debug_assert();
+    }
+}

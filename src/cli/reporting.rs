@@ -1,0 +1,189 @@
+//! Takes the records of `check` or `status` to their report, and works out the exit status.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use clap::Args;
+
+use super::Exit;
+use super::options::Global;
+use super::output::Output;
+use crate::finding::Verdict;
+use crate::formats::{Probe, Recognition};
+use crate::policy::Policy;
+use crate::report::{OutputFormat, Palette, Reporter, Summary};
+use crate::scan::{Content, Record};
+use crate::{atomic, paths};
+
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Report")]
+pub(super) struct ReportOptions {
+    /// The form of the report
+    #[arg(long, value_name = "FORMAT", value_enum, default_value_t, env = "FMTLINT_OUTPUT_FORMAT")]
+    output_format: OutputFormat,
+    /// Write the report to this file
+    #[arg(short, long, value_name = "FILE")]
+    output_file: Option<PathBuf>,
+    /// Count the findings by rule instead of listing them
+    #[arg(long)]
+    statistics: bool,
+    /// Print findings only: no summary, no progress, and no notes on valid files
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Exit with 1 on warnings too
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// Exit with 0 whatever is found
+    #[arg(long)]
+    exit_zero: bool,
+}
+
+pub(super) struct Reporting<'a> {
+    options: &'a ReportOptions,
+    global: &'a Global,
+    policy: &'a Policy,
+    reporter: Box<dyn Reporter + 'a>,
+    palette: Palette,
+    stdout: Output,
+    is_terminal: bool,
+    /// The report, while it waits to be written to a file in one piece.
+    held: Vec<u8>,
+    failure: Option<io::Error>,
+    pub summary: Summary,
+}
+
+impl<'a> Reporting<'a> {
+    /// `inputs` are the paths that the user named, none of which the report may overwrite.
+    pub(super) fn begin(
+        options: &'a ReportOptions,
+        global: &'a Global,
+        policy: &'a Policy,
+        inputs: &[PathBuf],
+    ) -> Result<Self> {
+        let palette = match &options.output_file {
+            Some(path) => {
+                prepare(path, inputs).with_context(|| cannot_write(path)).map(|()| Palette::default())?
+            }
+            None => global.palette(&io::stdout()),
+        };
+        let mut reporting = Self {
+            options,
+            global,
+            policy,
+            reporter: options.output_format.reporter(palette, policy),
+            palette,
+            stdout: Output::new(),
+            is_terminal: io::stdout().is_terminal(),
+            held: Vec::new(),
+            failure: None,
+            summary: Summary::default(),
+        };
+        reporting.write(|reporter, out| reporter.begin(out));
+        Ok(reporting)
+    }
+
+    /// Whether adding the record prints something to a terminal, where a progress bar may be in the way.
+    pub(super) fn would_print(&self, record: &Record) -> bool {
+        self.is_terminal && self.lists(record)
+    }
+
+    fn lists(&self, Record { report, .. }: &Record) -> bool {
+        let has_news = !report.findings.is_empty() || !report.notes.is_empty() && !self.options.quiet;
+        !self.options.output_format.is_for_people() || has_news && !self.options.statistics
+    }
+
+    /// Breaks when nothing more can be written and the exit status is settled.
+    pub(super) fn add(&mut self, record: &Record) -> ControlFlow<()> {
+        self.summary.add(&record.report);
+        if self.lists(record) {
+            self.write(|reporter, out| reporter.record(out, record));
+        }
+        if self.would_print(record) {
+            self.write(|_, out| out.flush());
+        }
+        let is_over = self.failure.is_some() || self.stdout.is_closed && self.exit() != Exit::Clean;
+        if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    pub(super) fn end(mut self, elapsed: Option<Duration>) -> Result<Exit> {
+        let summary = Summary { elapsed, ..self.summary.clone() };
+        let (options, palette) = (self.options, self.palette);
+        let totals = |out: &mut dyn Write, palette, with_line: bool| {
+            if options.statistics {
+                summary.write_statistics(out, palette)?;
+            }
+            if with_line && !options.quiet { summary.write_line(out, palette) } else { Ok(()) }
+        };
+        self.write(|reporter, out| {
+            reporter.end(out, &summary)?;
+            if options.output_format.is_for_people() {
+                totals(out, palette, true)?;
+            }
+            out.flush()
+        });
+        if let Some(failure) = self.failure.take() {
+            return Err(failure).context("cannot write to standard output");
+        }
+        if let Some(path) = &options.output_file {
+            save(path, &self.held).with_context(|| cannot_write(path))?;
+        }
+        if options.output_file.is_some() || !options.output_format.is_for_people() {
+            let _unheard =
+                totals(&mut io::stderr(), self.global.palette(&io::stderr()), options.output_file.is_some());
+        }
+        Ok(self.exit())
+    }
+
+    fn exit(&self) -> Exit {
+        let failing = if self.policy.denies_warnings() { Verdict::Warning } else { Verdict::Error };
+        if self.summary.verdict() >= failing && !self.options.exit_zero {
+            Exit::Findings
+        } else {
+            Exit::Clean
+        }
+    }
+
+    fn write(&mut self, job: impl FnOnce(&mut dyn Reporter, &mut dyn Write) -> io::Result<()>) {
+        let out: &mut dyn Write =
+            if self.options.output_file.is_some() { &mut self.held } else { &mut self.stdout };
+        if self.failure.is_none() {
+            self.failure = job(&mut *self.reporter, out).err();
+        }
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write the report to {}", paths::shown(path))
+}
+
+/// Finds out before the run whether the report would fail to be written, or overwrite a file that we check.
+fn prepare(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    if path.is_dir() {
+        bail!("it is a directory");
+    }
+    if let Some(content) = path.is_file().then(|| Content::open(path, true).ok()).flatten() {
+        let window = Probe::WINDOW as u64;
+        let (head, tail) =
+            (content.part(0, window)?, content.part(content.size().saturating_sub(window), window)?);
+        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+        let claim = Probe::ends(name, content.size(), &head, &tail).detect();
+        let real = path.canonicalize()?;
+        let is_input = inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real));
+        if is_input || claim.is_some_and(|(_, recognition)| recognition > Recognition::No) {
+            bail!("it is a file to check, and those are never changed");
+        }
+    }
+    Ok(fs::create_dir_all(paths::directory_of(path))?)
+}
+
+fn save(path: &Path, report: &[u8]) -> io::Result<()> {
+    // A device, a pipe, or the file behind /dev/stdout must not be replaced.
+    if path.exists() && (!path.is_file() || path.starts_with("/dev") || path.starts_with("/proc")) {
+        return File::options().append(true).open(path)?.write_all(report);
+    }
+    atomic::replace(path, |out| out.write_all(report))
+}

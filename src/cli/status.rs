@@ -1,0 +1,115 @@
+//! `fmtlint status`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::Args;
+
+use super::Exit;
+use super::options::Global;
+use super::reporting::{ReportOptions, Reporting};
+use super::states::{self, State, StateOption};
+use crate::finding::Verdict;
+use crate::paths;
+use crate::policy::{Flags, Policy};
+use crate::scan::{Record, Report};
+use crate::watch::Roots;
+use crate::watch::state::location;
+
+#[derive(Debug, Args)]
+pub(super) struct Arguments {
+    /// List only what is under these paths [default: the config's watch.paths, else all that is watched here]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// List the valid files too, in the formats that have a record per file
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    state: StateOption,
+    #[command(flatten)]
+    report: ReportOptions,
+}
+
+impl Arguments {
+    pub(super) fn run(&self, global: &Global) -> Result<Exit> {
+        let policy =
+            &global.policy(Flags { deny_warnings: self.report.deny_warnings, ..Flags::default() })?;
+        let states = self.relevant(policy, self.state.open(policy, false)?)?;
+        let wanted = Roots::new(&policy.base, self.paths.iter().cloned());
+        let mut reporting = Reporting::begin(&self.report, global, policy, &[])?;
+        let mut records = Vec::new();
+        for (index, state) in states.iter().enumerate() {
+            // Where states overlap, the first speaks.
+            let speaks = |path: &Path| {
+                states.iter().position(|state| state.roots.split(path).is_some()) == Some(index)
+            };
+            let is_wanted =
+                |path: &Path| speaks(path) && (wanted.0.is_empty() || wanted.split(path).is_some());
+            let spelling = if wanted.0.is_empty() { &as_typed_here(policy, &state.roots) } else { &wanted };
+            let mut valid = Vec::new();
+            let mut read = || {
+                state.database.each_verdict(|path, format, verdict| match verdict {
+                    _ if !is_wanted(&path) => {}
+                    None => reporting.summary.skipped += 1,
+                    Some(Verdict::Valid) if self.all => valid.push(path),
+                    Some(Verdict::Valid) => reporting.summary.add(&Report { format, ..Report::default() }),
+                    Some(_) => {}
+                })?;
+                let mut reports = state.database.violations()?;
+                for path in valid.drain(..) {
+                    reports.extend(state.database.get(&path)?.and_then(|row| Some((path, row.report?))));
+                }
+                anyhow::Ok((reports, state.database.is_scanned()?))
+            };
+            let (reports, is_scanned) =
+                read().with_context(|| format!("cannot read the state {}", paths::shown(&state.path)))?;
+            let reports = reports.into_iter().filter(|(path, _)| is_wanted(path));
+            records.extend(reports.map(|(path, report)| Record { path: spelling.typed(&path), report }));
+            self.qualify(global, state, is_scanned);
+        }
+        records.sort_by(|a, b| a.path.cmp(&b.path));
+        let _stopped_early = records.iter().try_for_each(|record| reporting.add(record));
+        reporting.end(None)
+    }
+
+    /// The states that know of the paths asked for. With no path, those that concern this directory, if any do.
+    fn relevant(&self, policy: &Policy, mut states: Vec<State>) -> Result<Vec<State>> {
+        for path in &self.paths {
+            if !states.iter().any(|state| state.overlaps(&policy.absolute(path))) {
+                bail!("{} has not been watched", paths::shown(path));
+            }
+        }
+        let focus =
+            states::roots(policy, &self.paths).unwrap_or_else(|| Roots::new(&policy.base, [".".into()]));
+        let is_relevant = |state: &State| focus.paths().any(|path| state.overlaps(path));
+        if states.iter().any(is_relevant) {
+            states.retain(is_relevant);
+        }
+        Ok(states)
+    }
+
+    /// Says so if the state may not be the whole truth.
+    fn qualify(&self, global: &Global, state: &State, is_scanned: bool) {
+        let roots: Vec<String> = state.roots.paths().map(|root| paths::shown(root).to_string()).collect();
+        if !is_scanned {
+            global.complain(
+                "warning",
+                format_args!("the first scan of {} has not ended, so files are missing", roots.join(", ")),
+            );
+        } else if !self.report.quiet && !location::is_in_use(&state.path) {
+            global.complain(
+                "note",
+                format_args!("no daemon is watching {}; this is what it last knew", roots.join(", ")),
+            );
+        }
+    }
+}
+
+/// The daemon's own spelling of each root, if that means the same from here.
+fn as_typed_here(policy: &Policy, roots: &Roots) -> Roots {
+    let mut roots = roots.clone();
+    for root in roots.0.iter_mut().filter(|root| policy.absolute(&root.typed) != root.absolute) {
+        root.typed = policy.typed(&root.absolute);
+    }
+    roots
+}

@@ -1,0 +1,5 @@
+//! The `fmtlint` command.
+
+fn main() -> std::process::ExitCode {
+    fmtlint::cli::main()
+}

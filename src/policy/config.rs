@@ -1,0 +1,149 @@
+//! Finds and reads a config, with the rule files that it names.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::condition_reader::ConditionReader;
+use super::document::{Document, Node, Result, Table};
+use super::globs::Pattern;
+use super::severity::{KnownRules, Levels};
+use super::source::{Source, SourceError};
+use super::user_rule::UserRule;
+use super::watch_settings::WatchSettings;
+use crate::formats::Format;
+use crate::paths;
+
+const NAMES: [&str; 2] = ["fmtlint.toml", ".fmtlint.toml"];
+const KEYS: [&str; 8] =
+    ["exclude", "rule_files", "max_file_size", "deny_warnings", "severity", "override", "rule", "watch"];
+const SIZE_LIMIT: u64 = 1 << 20;
+const MOST_RULE_FILES: usize = 100;
+
+#[derive(Debug, Clone, Default)]
+pub struct Config {
+    /// The config and then its rule files; none if the defaults are in force.
+    pub sources: Vec<Source>,
+    /// The directory that the config's globs are relative to.
+    pub root: PathBuf,
+    /// The keys that the file sets, such as `watch.settle`.
+    pub written: HashSet<String>,
+    pub exclude: Vec<Pattern>,
+    pub max_file_size: Option<u64>,
+    pub deny_warnings: bool,
+    pub severity: Levels,
+    pub overrides: Vec<Override>,
+    pub rules: Vec<UserRule>,
+    pub watch: WatchSettings,
+}
+
+/// An `[[override]]`: settings for some paths.
+#[derive(Debug, Clone)]
+pub struct Override {
+    pub paths: Vec<Pattern>,
+    pub format: Option<Format>,
+    pub dictionary: Option<PathBuf>,
+    pub single_set: Option<bool>,
+    pub severity: Levels,
+}
+
+impl Config {
+    /// The nearest config in `directory` or above it.
+    pub fn discover(directory: &Path) -> Option<PathBuf> {
+        let mut candidates =
+            directory.ancestors().flat_map(|directory| NAMES.map(|name| directory.join(name)));
+        // A dangling link is a mistake to report, not a reason to fall back on the defaults.
+        candidates.find(|path| path.symlink_metadata().is_ok() && (path.is_file() || !path.exists()))
+    }
+
+    /// Reads the config at this absolute path.
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::parse(Source::read(path, SIZE_LIMIT)?, &|rule_file| {
+            if rule_file.exists() && !rule_file.is_file() {
+                let message = "it is not a regular file".to_owned();
+                return Err(SourceError { path: rule_file.to_owned(), position: None, message });
+            }
+            Source::read(rule_file, SIZE_LIMIT)
+        })
+    }
+
+    /// Reads a config, getting its rule files from `open`.
+    pub fn parse(source: Source, open: &dyn Fn(&Path) -> Result<Source>) -> Result<Self> {
+        let root = paths::directory_of(&source.path).to_owned();
+        let document = Document::parse(&source)?;
+        let table = document.root().table(&KEYS)?;
+
+        let mut sources = vec![source.clone()];
+        let mut rules = RuleReader::new(&root);
+        rules.read(&table, 0)?;
+        for node in table.list("rule_files", Ok)? {
+            if sources.len() > MOST_RULE_FILES {
+                return Err(node.error(format_args!("the limit is {MOST_RULE_FILES} rule files")));
+            }
+            let file = open(&node.path()?)
+                .map_err(|error| if error.position.is_none() { node.error(error) } else { error })?;
+            rules.read(&Document::parse(&file)?.root().table(&["rule"])?, sources.len())?;
+            sources.push(file);
+        }
+        let rules = rules.rules;
+        let known = KnownRules::new(rules.iter().map(|rule| rule.id.as_str()));
+
+        let mut written: HashSet<String> =
+            document.root().members()?.iter().map(|node| node.key.to_owned()).collect();
+        let watch_keys = table.optional("watch", Node::members)?.unwrap_or_default();
+        written.extend(watch_keys.iter().map(|node| format!("watch.{}", node.key)));
+        Ok(Self {
+            exclude: table.list("exclude", |node| pattern(node, &root))?,
+            max_file_size: table.optional("max_file_size", Node::size)?,
+            deny_warnings: table.optional("deny_warnings", Node::boolean)?.unwrap_or(false),
+            severity: table.optional("severity", |node| Levels::read(node, &known))?.unwrap_or_default(),
+            overrides: table.list("override", |node| Override::read(node, &root, &known))?,
+            watch: table.optional("watch", WatchSettings::read)?.unwrap_or_default(),
+            sources,
+            root,
+            written,
+            rules,
+        })
+    }
+}
+
+impl Override {
+    fn read(node: Node<'_>, root: &Path, known: &KnownRules) -> Result<Self> {
+        let table = node.table(&["paths", "format", "dictionary", "single_set", "severity"])?;
+        Ok(Self {
+            paths: table.required("paths")?.filled_list(|node| pattern(node, root))?,
+            format: table.optional("format", Node::format)?,
+            dictionary: table.optional("dictionary", Node::path)?,
+            single_set: table.optional("single_set", Node::boolean)?,
+            severity: table.optional("severity", |node| Levels::read(node, known))?.unwrap_or_default(),
+        })
+    }
+}
+
+fn pattern(node: Node<'_>, root: &Path) -> Result<Pattern> {
+    node.parsed(|text| Pattern::new(text, root))
+}
+
+/// Gathers the rules of several files, whose ids must all differ.
+struct RuleReader<'a> {
+    root: &'a Path,
+    rules: Vec<UserRule>,
+    ids: HashSet<String>,
+    conditions: ConditionReader,
+}
+
+impl<'a> RuleReader<'a> {
+    fn new(root: &'a Path) -> Self {
+        Self { root, rules: Vec::new(), ids: HashSet::new(), conditions: ConditionReader::default() }
+    }
+
+    fn read(&mut self, file: &Table<'_>, source: usize) -> Result<()> {
+        for node in file.list("rule", Ok)? {
+            let rule = UserRule::read(node, self.root, source, &mut self.conditions)?;
+            if !self.ids.insert(rule.id.clone()) {
+                return Err(node.error(format_args!("the rule \"{}\" is defined twice", rule.id)));
+            }
+            self.rules.push(rule);
+        }
+        Ok(())
+    }
+}

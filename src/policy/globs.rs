@@ -1,0 +1,164 @@
+//! Matches paths against many globs at once.
+//!
+//! A glob is relative to a root. `*` stays within a name and `**` crosses directories. A glob with no slash
+//! matches at any depth, and one that matches a directory covers all that is in it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use globset::{Candidate, Glob, GlobBuilder, GlobSet, GlobSetBuilder};
+
+use crate::paths;
+use crate::text::Quoted;
+
+const LONGEST_GLOB: usize = 1024;
+/// Alternatives compile recursively.
+const MOST_BRACES: usize = 32;
+
+/// One glob, as the user wrote it.
+#[derive(Debug, Clone)]
+pub struct Pattern {
+    pub text: String,
+    absolute: bool,
+    forms: Vec<Glob>,
+}
+
+impl Pattern {
+    pub fn new(text: &str, root: &Path) -> Result<Self, String> {
+        let refuse = |why: &dyn std::fmt::Display| format!("bad glob {}: {why}", Quoted(text.as_bytes()));
+        if text.is_empty() {
+            return Err(refuse(&"it is empty"));
+        }
+        if text.len() > LONGEST_GLOB || text.matches('{').count() > MOST_BRACES {
+            return Err(refuse(&format_args!("the limit is {LONGEST_GLOB} bytes and {MOST_BRACES} braces")));
+        }
+        if text.starts_with('!') {
+            return Err(refuse(&"globs cannot be negated; write \\! for a name that starts with !"));
+        }
+        let absolute = text.starts_with('/') || Path::new(text).starts_with("..");
+        let trimmed = text.trim_end_matches('/');
+        let body = if absolute {
+            let root = globset::escape(&root.to_string_lossy());
+            paths::resolve(Path::new(&root), Path::new(text)).to_string_lossy().into_owned()
+        } else if trimmed == "." {
+            "**".to_owned()
+        } else if trimmed.contains('/') {
+            trimmed.trim_start_matches("./").to_owned()
+        } else {
+            format!("**/{trimmed}")
+        };
+        let beneath = (!body.ends_with("/**")).then(|| format!("{}/**", body.trim_end_matches('/')));
+        let compile = |form: String| GlobBuilder::new(&form).literal_separator(true).build();
+        let forms: Result<_, _> = [body].into_iter().chain(beneath).map(compile).collect();
+        Ok(Self { text: text.to_owned(), absolute, forms: forms.map_err(|error| refuse(error.kind()))? })
+    }
+}
+
+/// Numbered groups of globs.
+#[derive(Debug, Clone, Default)]
+pub struct Globs {
+    root: PathBuf,
+    relative: Compiled,
+    absolute: Compiled,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Compiled {
+    set: GlobSet,
+    /// For each glob of the set, the groups that hold it.
+    groups: Vec<Vec<usize>>,
+}
+
+impl Globs {
+    pub fn new<'a>(root: &Path, groups: impl IntoIterator<Item = &'a [Pattern]>) -> Result<Self, String> {
+        let mut distinct: [BTreeMap<&str, (&Glob, Vec<usize>)>; 2] = Default::default();
+        for (group, patterns) in groups.into_iter().enumerate() {
+            for pattern in patterns {
+                for form in &pattern.forms {
+                    let known = distinct[usize::from(pattern.absolute)].entry(form.glob());
+                    known.or_insert((form, Vec::new())).1.push(group);
+                }
+            }
+        }
+        let [relative, absolute] = distinct.map(|globs| {
+            let mut builder = GlobSetBuilder::new();
+            let mut groups = Vec::new();
+            for (glob, holders) in globs.into_values() {
+                builder.add(glob.clone());
+                groups.push(holders);
+            }
+            let set = builder.build().map_err(|_| "the globs are too many or too complex to compile");
+            set.map(|set| Compiled { set, groups })
+        });
+        Ok(Self { root: root.to_owned(), relative: relative?, absolute: absolute? })
+    }
+
+    /// The groups that match `path`, a file as seen from the directory `base`, in ascending order.
+    pub fn matches(&self, base: &Path, path: &Path) -> Vec<usize> {
+        self.search(base, path, b"")
+    }
+
+    /// Whether some glob covers everything in this directory.
+    pub fn covers(&self, base: &Path, directory: &Path) -> bool {
+        !self.search(base, directory, b"/").is_empty()
+    }
+
+    fn search(&self, base: &Path, path: &Path, suffix: &[u8]) -> Vec<usize> {
+        let mut groups = Vec::new();
+        if self.relative.set.is_empty() && self.absolute.set.is_empty() {
+            return groups;
+        }
+        let absolute = paths::locate(base, path, &self.root);
+        let relative = paths::relative(&self.root, &absolute);
+        for (compiled, path) in [(&self.relative, &*relative), (&self.absolute, &*absolute)] {
+            if !compiled.set.is_empty() {
+                let text = [paths::bytes(path), suffix].concat();
+                let matched = compiled.set.matches_candidate(&Candidate::from_bytes(&text));
+                groups.extend(matched.into_iter().flat_map(|glob| &compiled.groups[glob]));
+            }
+        }
+        groups.sort_unstable();
+        groups.dedup();
+        groups
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn globs(pattern: &str) -> Globs {
+        let root = Path::new("/srv/[site]");
+        Globs::new(root, [&[Pattern::new(pattern, root).unwrap()][..]]).unwrap()
+    }
+
+    #[test]
+    fn globs_are_relative_to_their_root() {
+        for (pattern, path, expected) in [
+            ("*.fsa", "a/b/c.fsa", true),
+            ("a/*.fsa", "a/b/c.fsa", false),
+            ("./a/**", "a/b/c.fsa", true),
+            ("a/**", "x/a/c.fsa", false),
+            ("b/", "a/b/c.fsa", true),
+            ("srv", "a.fsa", false),
+            (".", "a.fsa", true),
+            ("**/*.fsa", "/mnt/a.fsa", true),
+            ("../data/*", "/srv/data/a.fsa", true),
+            ("/mnt", "/mnt/a.fsa", true),
+        ] {
+            let matched = globs(pattern).matches(Path::new("/srv/[site]"), Path::new(path));
+            assert_eq!(matched == [0], expected, "{pattern} on {path}");
+        }
+    }
+
+    #[test]
+    fn a_directory_is_covered_only_if_all_in_it_would_match() {
+        for (pattern, expected) in [("a/**", true), ("a", true), ("a/*.fsa", false), ("a/b", false)] {
+            assert_eq!(
+                globs(pattern).covers(Path::new("/srv/[site]"), Path::new("a")),
+                expected,
+                "{pattern}"
+            );
+        }
+    }
+}

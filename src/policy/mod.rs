@@ -1,0 +1,196 @@
+//! The rule engine: the config, severities, users' rules over decoded fields, and baselines.
+//!
+//! It is public only so that the fuzzers can reach it, and is no part of the stable interface.
+
+#![allow(missing_docs, reason = "not part of the stable interface")]
+
+pub mod baseline;
+pub mod by_name;
+pub mod condition;
+mod condition_reader;
+pub mod config;
+pub mod description;
+mod document;
+pub mod facts;
+pub mod globs;
+pub mod severity;
+pub mod source;
+pub mod spelling;
+pub mod units;
+pub mod user_rule;
+pub mod watch_settings;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use self::config::{Config, Override};
+use self::facts::FieldRef;
+use self::globs::{Globs, Pattern};
+use self::severity::{KnownRules, Level, Selection};
+use self::user_rule::UserRule;
+use crate::finding::Severity;
+use crate::formats::Format;
+use crate::paths;
+
+const DEFAULT_MAX_FILE_SIZE: u64 = 4 << 30;
+
+/// The settings given on the command line. They beat the config.
+#[derive(Debug, Clone, Default)]
+pub struct Flags {
+    pub select: Vec<String>,
+    pub ignore: Vec<String>,
+    pub exclude: Vec<String>,
+    pub max_file_size: Option<u64>,
+    pub deny_warnings: bool,
+    pub format: Option<Format>,
+    pub dictionary: Option<PathBuf>,
+    pub single_set: bool,
+}
+
+/// A config and the flags, checked and compiled.
+#[derive(Debug)]
+pub struct Policy {
+    pub config: Config,
+    pub flags: Flags,
+    /// The working directory, which relative paths start from.
+    pub base: PathBuf,
+    selection: Selection,
+    excluded: [Globs; 2],
+    overridden: Globs,
+    /// For each format, the indices of its rules and their globs.
+    rules: BTreeMap<Format, (Vec<usize>, Globs)>,
+}
+
+impl Policy {
+    pub fn new(config: Config, flags: Flags, base: PathBuf) -> Result<Self, String> {
+        let known = KnownRules::new(config.rules.iter().map(|rule| rule.id.as_str()));
+        let select = flags.select.iter().map(|text| known.selector(text));
+        let ignore = flags.ignore.iter().map(|text| known.selector(text)?.to_turn_off());
+        let exclude = flags.exclude.iter().map(|text| Pattern::new(text, &base));
+        let selection = Selection { select: flag("select", select)?, ignore: flag("ignore", ignore)? };
+        let exclude = flag("exclude", exclude)?;
+
+        let mut rules = BTreeMap::new();
+        for &format in Format::ALL {
+            let own = config.rules.iter().enumerate().filter(|(_, rule)| rule.format == format);
+            let globs = Globs::new(&config.root, own.clone().map(|(_, rule)| &*rule.paths))?;
+            rules.insert(format, (own.map(|(index, _)| index).collect(), globs));
+        }
+        Ok(Self {
+            selection,
+            excluded: [Globs::new(&config.root, [&*config.exclude])?, Globs::new(&base, [&*exclude])?],
+            overridden: Globs::new(&config.root, config.overrides.iter().map(|entry| &*entry.paths))?,
+            rules,
+            config,
+            flags,
+            base,
+        })
+    }
+
+    pub fn max_file_size(&self) -> u64 {
+        self.flags.max_file_size.or(self.config.max_file_size).unwrap_or(DEFAULT_MAX_FILE_SIZE)
+    }
+
+    pub fn denies_warnings(&self) -> bool {
+        self.flags.deny_warnings || self.config.deny_warnings
+    }
+
+    pub fn excludes_file(&self, path: &Path) -> bool {
+        self.excluded.iter().any(|globs| !globs.matches(&self.base, path).is_empty())
+    }
+
+    pub fn excludes_directory(&self, path: &Path) -> bool {
+        self.excluded.iter().any(|globs| globs.covers(&self.base, path))
+    }
+
+    /// The fields of `format` that some rule compares with the last accepted version.
+    pub fn compared_fields(&self, format: Format) -> impl Iterator<Item = FieldRef> {
+        let rules = self.config.rules.iter().filter(move |rule| rule.format == format);
+        let conditions = rules.flat_map(UserRule::conditions);
+        conditions.filter(|condition| condition.looks_back()).map(|condition| condition.field)
+    }
+
+    /// The settings for one file.
+    pub fn scope<'a>(&'a self, path: &'a Path) -> Scope<'a> {
+        Scope { policy: self, path, overrides: self.overridden.matches(&self.base, path) }
+    }
+
+    /// The settings for a file that no override covers.
+    pub fn general_scope(&self) -> Scope<'_> {
+        Scope { policy: self, path: Path::new(""), overrides: Vec::new() }
+    }
+
+    pub fn absolute(&self, path: &Path) -> PathBuf {
+        paths::resolve(&self.base, path)
+    }
+
+    /// An absolute path as the user would type it: relative, if it lies in the working directory.
+    pub fn typed(&self, path: &Path) -> PathBuf {
+        match path.strip_prefix(&self.base) {
+            Ok(rest) if paths::bytes(rest).is_empty() => ".".into(),
+            Ok(rest) => rest.to_owned(),
+            Err(_) => path.to_owned(),
+        }
+    }
+}
+
+fn flag<T>(name: &str, values: impl Iterator<Item = Result<T, String>>) -> Result<Vec<T>, String> {
+    values.collect::<Result<_, _>>().map_err(|message| format!("--{name}: {message}"))
+}
+
+/// The policy as it applies to one file.
+#[derive(Debug)]
+pub struct Scope<'a> {
+    pub policy: &'a Policy,
+    pub path: &'a Path,
+    overrides: Vec<usize>,
+}
+
+impl<'a> Scope<'a> {
+    /// What the last override that speaks of a setting says.
+    fn overridden<T>(&self, setting: impl Fn(&'a Override) -> Option<T>) -> Option<T> {
+        self.overrides.iter().rev().find_map(|&index| setting(&self.policy.config.overrides[index]))
+    }
+
+    /// The format that the file must be, whatever it looks like.
+    pub fn format(&self) -> Option<Format> {
+        self.policy.flags.format.or_else(|| self.overridden(|entry| entry.format))
+    }
+
+    pub fn dictionary(&self) -> Option<&'a Path> {
+        self.policy
+            .flags
+            .dictionary
+            .as_deref()
+            .or_else(|| self.overridden(|entry| entry.dictionary.as_deref()))
+    }
+
+    pub fn single_set(&self) -> bool {
+        self.policy.flags.single_set || self.overridden(|entry| entry.single_set).unwrap_or(false)
+    }
+
+    /// The level of a rule whose own level is `default`.
+    pub fn level(&self, id: &str, default: Level) -> Level {
+        let written =
+            self.overridden(|entry| entry.severity.get(id)).or_else(|| self.policy.config.severity.get(id));
+        let level = written.unwrap_or(default);
+        let forced_on = level.or(default).or(Some(Severity::Error));
+        match self.policy.selection.decides(id) {
+            _ if severity::is_always_on(id) => forced_on,
+            Some(true) => forced_on,
+            Some(false) => None,
+            None => level,
+        }
+    }
+
+    /// The user's rules that apply to the file.
+    pub fn rules(&self, format: Format) -> impl Iterator<Item = &'a UserRule> {
+        let policy = self.policy;
+        let (indices, globs) = &policy.rules[&format];
+        let matched = globs.matches(&policy.base, self.path);
+        let rules = indices.iter().map(|&index| &policy.config.rules[index]).enumerate();
+        rules
+            .filter(move |(at, rule)| rule.paths.is_empty() || matched.binary_search(at).is_ok())
+            .map(|(_, rule)| rule)
+    }
+}

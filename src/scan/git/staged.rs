@@ -1,0 +1,153 @@
+//! Works out which staged files to check, and checks each against its version in `HEAD`.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::conversion;
+use super::index::{self, Index};
+use super::repository::Running;
+use crate::paths;
+use crate::policy::Policy;
+use crate::scan::companions::Companions;
+use crate::scan::{Checker, Keep, Origin, Outcome, Scratch, Subject};
+
+/// The user's own settings for `git diff` must not change what is listed.
+const DIFF: [&str; 9] = [
+    "diff",
+    "--cached",
+    "--raw",
+    "-z",
+    "--no-abbrev",
+    "--no-relative",
+    "--no-color",
+    "--find-renames",
+    "--ignore-submodules",
+];
+const ACCEPTING: &str =
+    "If the change is deliberate, commit with FMTLINT_ACCEPT_CHANGES=1 in the environment.";
+
+/// A file in the index.
+#[derive(Debug)]
+pub(crate) struct StagedFile {
+    /// From the working directory.
+    pub path: PathBuf,
+    blob: String,
+    /// Its absolute path and blob in `HEAD`, if it was there with other content.
+    before: Option<(PathBuf, String)>,
+}
+
+pub(crate) struct Staged {
+    index: Arc<Index>,
+    pub companions: Companions,
+    pub files: Vec<StagedFile>,
+}
+
+/// For each absolute path that the commit touches, its new blob (none if it is no longer a regular file) and
+/// what it was before.
+type Changes = BTreeMap<PathBuf, (Option<String>, Option<(PathBuf, String)>)>;
+
+impl Staged {
+    /// The staged changes under the directories in `roots`, and the files in `roots` whether changed or not.
+    /// With no roots, all the staged changes.
+    pub(crate) fn list(policy: &Policy, roots: &[PathBuf]) -> io::Result<Self> {
+        let diff = Running::start(DIFF)?;
+        let (index, diff) = (Index::open(), diff.output());
+        let index = Arc::new(index?);
+        let companions = Companions::new(Arc::clone(&index) as _);
+        let top = &index.repository.top;
+        let mut changes = parse(top, &diff?);
+        add_dependents(&index, &companions, &mut changes)?;
+
+        let mut wanted = std::collections::HashSet::new();
+        for root in roots {
+            let path = paths::locate(&policy.base, root, top);
+            if !changes.contains_key(&path) {
+                match index.entries()?.get(&path) {
+                    Some(blob) => drop(changes.insert(path.clone(), (Some(blob.clone()), None))),
+                    None if path.starts_with(top) && (root.is_dir() || root.is_symlink()) => {}
+                    None => {
+                        return Err(io::Error::other(format!(
+                            "{} is not in git's index",
+                            paths::shown(root)
+                        )));
+                    }
+                }
+            }
+            wanted.insert(path);
+        }
+        let is_wanted =
+            |path: &Path| roots.is_empty() || path.ancestors().any(|ancestor| wanted.contains(ancestor));
+        let files = changes.into_iter().filter(|(path, _)| is_wanted(path) && !policy.excludes_file(path));
+        let files = files.filter_map(|(path, (blob, before))| {
+            Some(StagedFile { path: paths::relative(&policy.base, &path).into_owned(), blob: blob?, before })
+        });
+        Ok(Self { files: files.collect(), index, companions })
+    }
+
+    /// `use_history` makes the version in `HEAD` the last accepted one.
+    pub(crate) fn check(
+        &self,
+        checker: Checker<'_>,
+        file: &StagedFile,
+        use_history: bool,
+        scratch: &mut Scratch,
+    ) -> Outcome {
+        let previous = file.before.as_ref().filter(|_| use_history).and_then(|(path, blob)| {
+            let content = self.index.content(path, blob).ok()?;
+            let remembering = Checker { keep: Keep { snapshot: true, hash: false }, ..checker };
+            remembering.check(Subject::new(path, Origin::Met), Ok(&content), scratch).snapshot
+        });
+        let absolute = checker.policy.absolute(&file.path);
+        // A file that is really named `-` must not pass for standard input.
+        let subject = Subject { path: &absolute, origin: Origin::Met, previous: previous.as_ref() };
+        let content = match self.index.content(&absolute, &file.blob) {
+            Ok(content) => content,
+            Err(error) => return checker.check(subject, Err(error), scratch),
+        };
+        let mut outcome = checker.check(subject, Ok(&content), scratch);
+        if let Some(report) = outcome.report.as_mut().filter(|report| !report.findings.is_empty()) {
+            report.advise_on_history(ACCEPTING);
+            conversion::blame(report, &content, &absolute, &self.index.repository.top);
+        }
+        outcome
+    }
+}
+
+/// Reads records of the form `:mode mode oid oid status<NUL>path<NUL>`; a rename has two paths.
+fn parse(top: &Path, diff: &[u8]) -> Changes {
+    let mut changes = Changes::new();
+    let mut fields = diff.split(|&byte| byte == 0);
+    while let Some(details) =
+        fields.next().and_then(|details| str::from_utf8(details).ok()?.strip_prefix(':'))
+    {
+        let [old_mode, new_mode, old_blob, new_blob, status] = details.split(' ').collect::<Vec<_>>()[..]
+        else {
+            break;
+        };
+        let mut path = || top.join(paths::from_bytes(fields.next().unwrap_or_default()));
+        let old_path = path();
+        let new_path = if status.starts_with(['R', 'C']) { path() } else { old_path.clone() };
+        let before =
+            (index::is_regular(old_mode) && old_blob != new_blob).then(|| (old_path, old_blob.to_owned()));
+        changes.insert(new_path, (index::is_regular(new_mode).then(|| new_blob.to_owned()), before));
+    }
+    changes
+}
+
+/// Adds the XPAT files whose dictionary or text is changed, since they may no longer agree with it.
+fn add_dependents(index: &Index, companions: &Companions, changes: &mut Changes) -> io::Result<()> {
+    for database in index.dictionaries.iter().filter_map(|path| companions.named(path).ok()) {
+        if !database.text_paths().iter().chain([&database.path]).any(|path| changes.contains_key(path)) {
+            continue;
+        }
+        for name in database.dictionary.files().filter_map(|listed| paths::from_bytes(listed).file_name()) {
+            let path = database.path.with_file_name(name);
+            if let Some(blob) = index.entries()?.get(&path) {
+                changes.entry(path).or_insert_with(|| (Some(blob.clone()), None));
+            }
+        }
+    }
+    Ok(())
+}

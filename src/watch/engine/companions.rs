@@ -1,0 +1,87 @@
+//! Checks XPAT files again when their dictionary or text changes.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Engine;
+use crate::paths;
+use crate::scan::Stamp;
+use crate::scan::companions::{self, Companions};
+use crate::watch::history;
+
+pub(super) struct Dependents {
+    /// For each dictionary and text in use, the directories with files that depend on it.
+    of: HashMap<PathBuf, HashSet<PathBuf>>,
+    read: Arc<Companions>,
+}
+
+impl Default for Dependents {
+    fn default() -> Self {
+        Self { of: HashMap::new(), read: Arc::new(Companions::on_disk()) }
+    }
+}
+
+impl Dependents {
+    /// Any dictionary counts, since it may come to list the files beside it.
+    pub(super) fn is_companion(&self, path: &Path) -> bool {
+        companions::is_dictionary(path) || !self.of.is_empty() && self.of.contains_key(path)
+    }
+
+    /// The directories that hold companions, which may lie outside the roots.
+    pub(super) fn directories(&self) -> impl Iterator<Item = &Path> {
+        self.of.keys().map(|companion| paths::directory_of(companion))
+    }
+
+    pub(super) fn companions(&self) -> Arc<Companions> {
+        Arc::clone(&self.read)
+    }
+
+    pub(super) fn forget_what_was_read(&mut self) {
+        self.read = Arc::new(Companions::on_disk());
+    }
+}
+
+impl Engine {
+    /// Notes that the verdict on `path` rests on these files, and watches them.
+    pub(super) fn depend(&mut self, path: &Path, consulted: &[(PathBuf, Option<Stamp>)]) {
+        let dependent = if self.roots.is_root(path) { path } else { paths::directory_of(path) };
+        for (companion, _) in consulted {
+            let is_new =
+                self.dependents.of.entry(companion.clone()).or_default().insert(dependent.to_owned());
+            if is_new && !self.watch().poll {
+                self.watcher.arm(paths::directory_of(companion));
+            }
+        }
+    }
+
+    /// The fingerprint that a look at `path` would record now.
+    pub(super) fn present_companions(&mut self, path: &Path) -> i64 {
+        let consulted = self.dependents.read.survey(path, self.policy.scope(path).dictionary());
+        self.depend(path, &consulted);
+        history::fingerprint(&consulted)
+    }
+
+    pub(super) fn companions_are_as_read(&mut self, consulted: &[(PathBuf, Option<Stamp>)]) -> bool {
+        let changed = consulted.iter().find(|(companion, stamp)| Stamp::at(companion) != *stamp);
+        // One that is on the agenda may be half written, and is read again when it has settled.
+        if changed.is_some_and(|(companion, _)| !self.agenda.contains(companion)) {
+            self.dependents.forget_what_was_read();
+        }
+        changed.is_none()
+    }
+
+    /// A companion has changed and settled. Scans find which files that concerns.
+    pub(super) fn renew_dependents(&mut self, companion: &Path) {
+        self.dependents.forget_what_was_read();
+        let directory = paths::directory_of(companion);
+        let roots_beside =
+            self.roots.paths().filter(|root| root.parent() == Some(directory) && root.is_file());
+        let beside = roots_beside.chain(self.covers(directory).then_some(directory)).map(Path::to_owned);
+        let dependents: Vec<PathBuf> =
+            beside.chain(self.dependents.of.get(companion).into_iter().flatten().cloned()).collect();
+        dependents.into_iter().for_each(|dependent| self.surveys.request(dependent, false));
+        // A look that began before this has not seen the change, and has no row yet for a scan to compare.
+        self.agenda.void_looks_in(directory);
+    }
+}

@@ -1,0 +1,258 @@
+//! Takes a path from the first hint to its verdict, which waits until the file is no longer being written.
+
+use std::fs::Metadata;
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::Engine;
+use crate::catalogue::file;
+use crate::finding::Verdict;
+use crate::scan::{Origin, Report, Stamp};
+use crate::watch::history;
+use crate::watch::inbox::{Hint, Writer};
+use crate::watch::look::{Job, Look, Ticket};
+use crate::watch::pending::Pending;
+use crate::watch::state::{LOOK_AGAIN, Row};
+use crate::watch::writers::Sighting;
+
+/// How often a file that is open is checked for having been closed; less often once that has been reported.
+const OPEN_RECHECK: Duration = Duration::from_millis(250);
+const OVERDUE_RECHECK: Duration = Duration::from_secs(5);
+/// A change with no close and no writer in sight waits this many settle times, in case the writer is in
+/// another container.
+const UNSEEN_WRITER_SETTLES: u32 = 8;
+/// FAT keeps times in steps of two seconds.
+const COARSE_TICK: Duration = Duration::from_secs(2);
+
+impl Engine {
+    /// An event says that the path has changed.
+    pub(super) fn hear(&mut self, path: PathBuf, hint: Hint, now: Instant) {
+        let is_companion = self.dependents.is_companion(&path);
+        if !is_companion && !self.covers(&path) {
+            // The directory that holds a root has come or gone.
+            let roots = self.roots.paths().filter(|root| root.starts_with(&path));
+            return roots.for_each(|root| self.surveys.request(root.to_owned(), true));
+        }
+        let (path, mut pending) = self.agenda.take(&path).unwrap_or_else(|| (path.into(), Pending::new(now)));
+        pending.hint = Some(pending.hint.unwrap_or_default().then(hint));
+        pending.changed = Some(now);
+        pending.is_companion |= is_companion;
+        pending.is_awaited = false;
+        pending.held = None;
+        pending.looking = pending.looking.map(|_| true);
+        let due = pending.looking.is_none().then(|| self.next_look(&pending, now));
+        self.agenda.put(path, pending, due);
+    }
+
+    /// A scan finds that the path is not as the state has it.
+    pub(super) fn suspect(&mut self, path: PathBuf) {
+        if !self.agenda.contains(&path) {
+            let (now, is_companion) = (Instant::now(), self.is_ready && self.dependents.is_companion(&path));
+            let mut pending = Pending::new(now);
+            (pending.is_awaited, pending.is_companion) = (!self.is_ready, is_companion);
+            self.agenda.put(path.into(), pending, Some(now));
+        }
+    }
+
+    /// The path is due.
+    pub(super) fn attend(&mut self, path: Arc<Path>, mut pending: Pending, now: Instant) {
+        if pending.is_companion {
+            match self.wait_for_writer(&pending, &[&path], now).filter(|_| now < self.ceiling(&pending)) {
+                Some(due) => return self.agenda.put(path, pending, Some(due)),
+                None => self.renew_dependents(&path),
+            }
+            pending.is_companion = false;
+        }
+        if let Some(look) = pending.held.take() {
+            return self.conclude(*look, pending, now);
+        }
+        let was_vacated = pending.hint.is_some_and(|hint| hint.vacated);
+        let stamp = match self.status(&path) {
+            Ok(metadata) if metadata.is_dir() => return self.surveys.request(path.to_path_buf(), true),
+            Ok(metadata) if metadata.is_file() => Some(Stamp::of(&metadata)),
+            Err(error) if !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => None,
+            _ => return self.attend_absent(path, pending, now),
+        };
+        if was_vacated {
+            self.survey_if_known(&path);
+        }
+        let old = self.row_for(&path, stamp);
+        let ticket =
+            Ticket { path: Arc::clone(&path), stamp, settings: self.settings, revision: old.revision };
+        let origin = if self.roots.is_root(&path) { Origin::Named } else { Origin::Met };
+        self.in_flight += usize::from(!ticket.is_large());
+        pending.looking = Some(false);
+        self.agenda.put(path, pending, None);
+        let (policy, companions) = (Arc::clone(&self.policy), self.dependents.companions());
+        self.lanes.send(Job { ticket, policy, companions, previous: old.accepted, origin });
+    }
+
+    /// Removal waits for quiet too, since many programs replace a file by removing it first.
+    fn attend_absent(&mut self, path: Arc<Path>, mut pending: Pending, now: Instant) {
+        let quiet = *pending.changed.get_or_insert(now) + self.watch().settle;
+        if now < quiet {
+            return self.agenda.put(path, pending, Some(quiet));
+        }
+        if self.roots.split(&path).is_some() {
+            self.forget(&path);
+            self.survey_if_known(&path);
+        }
+    }
+
+    /// A worker has finished.
+    pub(super) fn receive(&mut self, look: Look, now: Instant) {
+        self.in_flight -= usize::from(!look.ticket.is_large());
+        self.metrics.checks.add();
+        let Some((_, mut pending)) = self.agenda.take(&look.ticket.path) else { return };
+        if pending.looking.take() == Some(true) {
+            return self.retry(&look, pending, now);
+        }
+        let companions = look.outcome.consulted.iter().flatten().filter_map(|&(_, stamp)| stamp);
+        for stamp in look.ticket.stamp.into_iter().chain(companions) {
+            let blur = if stamp.is_coarse() { COARSE_TICK } else { Duration::ZERO };
+            pending.changed = pending.changed.max((now + blur).checked_sub(stamp.age()));
+        }
+        self.conclude(look, pending, now);
+    }
+
+    /// Announces the look if the file is still as it was read and nobody is writing it.
+    fn conclude(&mut self, look: Look, mut pending: Pending, now: Instant) {
+        let Ticket { path, stamp, settings, revision } = look.ticket.clone();
+        let old = self.row_for(&path, stamp);
+        let consulted = look.outcome.consulted.as_deref().unwrap_or_default();
+        self.depend(&path, consulted);
+        let is_as_read = self.status(&path).ok().map(|metadata| Stamp::of(&metadata)) == stamp;
+        if !is_as_read
+            || !self.companions_are_as_read(consulted)
+            || (settings, revision) != (self.settings, old.revision)
+        {
+            // It is being written again, or its close is yet to be heard of.
+            pending
+                .hint
+                .iter_mut()
+                .filter(|hint| hint.writer == Writer::Done)
+                .for_each(|hint| hint.writer = Writer::Unknown);
+            pending.changed = Some(now);
+            return self.retry(&look, pending, now);
+        }
+
+        let row = history::advance(&old, &look, &self.policy.scope(&path), pending.hint.is_some());
+        let is_valid = row.report.as_ref().is_none_or(|report| report.verdict() == Verdict::Valid);
+        let is_quiet = pending.changed.is_none_or(|changed| now >= changed + self.watch().settle);
+        let is_final = match pending.hint.map(|hint| hint.writer) {
+            Some(Writer::Done) => is_valid,
+            // A sound file that a program keeps open for good is no cause for alarm.
+            Some(_) => is_valid && is_quiet && now >= self.ceiling(&pending),
+            None => is_valid && is_quiet,
+        };
+        // Without events, a change within the same tick of the clock would leave a stamp that looks up to date.
+        let has_no_news = row.announcement() == old.announced && (is_quiet || pending.hint.is_some());
+        let files: Vec<&Path> = consulted.iter().map(|(companion, _)| &**companion).chain([&*path]).collect();
+        match (!is_final && !has_no_news).then(|| self.wait_for_writer(&pending, &files, now)).flatten() {
+            None => self.record(&path, row),
+            Some(due) => {
+                pending.is_awaited &= !is_quiet;
+                self.report_if_overdue(&look, &mut pending, now);
+                let due = if pending.is_overdue { due } else { due.min(self.ceiling(&pending)) };
+                pending.held = Some(Box::new(look));
+                self.agenda.put(path, pending, Some(due));
+            }
+        }
+    }
+
+    /// The file changed under the look.
+    fn retry(&mut self, look: &Look, mut pending: Pending, now: Instant) {
+        pending.is_awaited = false;
+        self.report_if_overdue(look, &mut pending, now);
+        let due = self.next_look(&pending, now);
+        self.agenda.put(Arc::clone(&look.ticket.path), pending, Some(due));
+    }
+
+    fn next_look(&self, pending: &Pending, now: Instant) -> Instant {
+        let quiet = pending.changed.unwrap_or(now) + self.watch().settle;
+        match pending.hint.map(|hint| hint.writer) {
+            Some(Writer::Done) => now,
+            _ if pending.is_overdue => quiet,
+            _ => quiet.min(self.ceiling(pending)),
+        }
+    }
+
+    /// When to ask again, unless the files are closed and have been quiet for long enough.
+    fn wait_for_writer(&mut self, pending: &Pending, files: &[&Path], now: Instant) -> Option<Instant> {
+        let settle = self.watch().settle;
+        if let Some(quiet) = pending.changed.map(|changed| changed + settle).filter(|&quiet| now < quiet) {
+            return Some(quiet);
+        }
+        let changed = pending.changed.unwrap_or(pending.since);
+        let is_fresh = |path: &&Path| path.metadata().is_ok_and(|file| file.nlink() == 1 && file.len() == 0);
+        let patience = match (
+            self.writers.sighting(files.iter().copied(), changed),
+            pending.hint.unwrap_or_default().writer,
+        ) {
+            (Sighting::Open, _) | (_, Writer::Writing) => None,
+            (_, Writer::Created) if files.iter().any(is_fresh) => None,
+            (Sighting::Closed, Writer::Changed) => Some(changed + settle * UNSEEN_WRITER_SETTLES),
+            (Sighting::Unsure, Writer::Changed) => Some(changed + self.settle_limit()),
+            _ => Some(now),
+        };
+        let recheck = now + if pending.is_overdue { OVERDUE_RECHECK } else { OPEN_RECHECK };
+        patience.map_or(Some(recheck), |end| (now < end).then_some(end))
+    }
+
+    fn settle_limit(&self) -> Duration {
+        self.watch().settle_limit.max(self.watch().settle * 2)
+    }
+
+    fn ceiling(&self, pending: &Pending) -> Instant {
+        pending.since + self.settle_limit()
+    }
+
+    /// Adds `file/unsettled` to what was last said of the file, if it is of a known format.
+    fn report_if_overdue(&mut self, look: &Look, pending: &mut Pending, now: Instant) {
+        if pending.is_overdue || now < self.ceiling(pending) {
+            return;
+        }
+        let path = &look.ticket.path;
+        let mut row = Row { settings: LOOK_AGAIN, ..self.store.get(path).unwrap_or_default() };
+        let format = look.outcome.report.as_ref().and_then(|report| report.format);
+        if row.report.is_none() && format.is_none() {
+            pending.since = now;
+            return;
+        }
+        pending.is_overdue = true;
+        let report = row.report.get_or_insert_with(|| Report { format, ..Report::default() });
+        report.retain(|finding| finding.rule != file::UNSETTLED.id);
+        let limit = humantime::format_duration(self.settle_limit());
+        report.raise(
+            &self.policy.scope(path),
+            file::UNSETTLED,
+            format!("it has been changing or open for writing for over {limit}"),
+        );
+        if report.has(file::UNSETTLED) {
+            self.record(path, row);
+        }
+    }
+
+    /// What is remembered of the file. A violation that rests on history follows it through a rename.
+    fn row_for(&mut self, path: &Path, stamp: Option<Stamp>) -> Row {
+        self.store
+            .get(path)
+            .or_else(|| {
+                let Row { accepted, sound_hash, .. } = self.store.with_history_at(stamp?)?;
+                Some(Row { accepted, sound_hash, ..Row::default() })
+            })
+            .unwrap_or_default()
+    }
+
+    /// Links are followed only if they are roots. What the walk would not reach is not there.
+    pub(super) fn status(&self, path: &Path) -> io::Result<Metadata> {
+        match (self.covers(path), self.roots.is_root(path)) {
+            (false, _) => Err(ErrorKind::NotFound.into()),
+            (true, true) => path.metadata(),
+            (true, false) => path.symlink_metadata(),
+        }
+    }
+}

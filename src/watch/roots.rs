@@ -1,0 +1,67 @@
+//! The paths that the daemon watches. It works with absolute paths, and prints them as the user spelt them.
+
+use std::path::{Path, PathBuf};
+
+use crate::paths;
+use crate::scan::walk;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Root {
+    pub absolute: PathBuf,
+    pub typed: PathBuf,
+}
+
+/// Sorted, and none is inside another.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Roots(pub Vec<Root>);
+
+impl Roots {
+    /// Links are left unresolved, so that a root such as `current` can be pointed elsewhere.
+    pub(crate) fn new(base: &Path, typed: impl IntoIterator<Item = PathBuf>) -> Self {
+        let root = |typed: PathBuf| Root { absolute: paths::resolve(base, &typed), typed };
+        let mut roots: Vec<Root> = typed.into_iter().map(root).collect();
+        roots.sort_by(|a, b| a.absolute.cmp(&b.absolute));
+        // A walk of the outer root does not reach an inner one that lies behind a link.
+        roots.dedup_by(|inner, outer| {
+            inner.absolute.starts_with(&outer.absolute) && !has_link(&outer.absolute, &inner.absolute)
+        });
+        Self(roots)
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.iter().map(|root| &*root.absolute)
+    }
+
+    pub(crate) fn is_root(&self, path: &Path) -> bool {
+        self.paths().any(|root| paths::bytes(root) == paths::bytes(path))
+    }
+
+    /// The root that holds `path`, and the rest of the path.
+    pub(crate) fn split<'p>(&self, path: &'p Path) -> Option<(&Root, &'p Path)> {
+        self.0.iter().rev().find_map(|root| {
+            let rest = match paths::bytes(path).strip_prefix(paths::bytes(&root.absolute))? {
+                [b'/', rest @ ..] | rest @ [] => rest,
+                rest => root.absolute.parent().is_none().then_some(rest)?,
+            };
+            Some((root, paths::from_bytes(rest)))
+        })
+    }
+
+    /// The path as `fmtlint check` would print it, given the same roots.
+    pub(crate) fn typed(&self, path: &Path) -> PathBuf {
+        match self.split(path) {
+            Some((root, rest)) if rest.as_os_str().is_empty() => root.typed.clone(),
+            Some((root, rest)) => walk::typed(&root.typed, root.typed.join(rest)),
+            None => path.to_owned(),
+        }
+    }
+
+    /// Whether a link lies on the way from its root to `path`, or is `path`. A walk does not follow those.
+    pub(crate) fn is_behind_link(&self, path: &Path) -> bool {
+        self.split(path).is_some_and(|(root, _)| has_link(&root.absolute, path))
+    }
+}
+
+fn has_link(root: &Path, path: &Path) -> bool {
+    path.ancestors().take_while(|ancestor| *ancestor != root).any(Path::is_symlink)
+}
