@@ -1,5 +1,7 @@
 //! What a diagnosis says: the accident, the grounds for naming it, and what to do.
 
+use std::fmt;
+
 /// Something that happens to a binary file on its way from writer to reader.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -64,4 +66,56 @@ pub struct Cause {
     pub message: String,
     /// One line on what to do. It mentions `fmtlint repair` only if that will work.
     pub remedy: &'static str,
+}
+
+impl Cause {
+    /// A cause with the remedy for a file that cannot be repaired.
+    pub(super) fn new(accident: Accident, evidence: Evidence, message: impl Into<String>) -> Self {
+        let remedy = match accident {
+            Accident::LineEndings => {
+                "copy the file again in binary mode; in git, mark it `binary` in .gitattributes"
+            }
+            Accident::ReEncoded => {
+                "copy the file again, and keep it away from editors and whatever reads it as text"
+            }
+            Accident::SevenBit => "copy the file again over a channel that carries all eight bits",
+            Accident::AppendedNewline => {
+                "copy the file again, and exclude it from editors and end-of-file fixers"
+            }
+            Accident::CutShort => "copy or build the file again, and check that the disk has room for it",
+            Accident::ZeroFilled => "restore the file from a backup, or build it again",
+        };
+        Self { accident, evidence, message: message.into(), remedy }
+    }
+
+    pub(super) fn proven(accident: Accident, message: impl Into<String>) -> Self {
+        Self::new(accident, Evidence::Proof, message)
+    }
+
+    pub(super) fn likely(accident: Accident, message: impl Into<String>) -> Self {
+        Self::new(accident, Evidence::Statistics, message)
+    }
+
+    /// The same cause, with the remedy for a file that can be repaired.
+    pub(super) fn repairable(self) -> Self {
+        let remedy = match self.accident {
+            Accident::LineEndings => {
+                "run `fmtlint repair FILE --output NEW`, or copy the file again in binary mode"
+            }
+            Accident::AppendedNewline => {
+                "run `fmtlint repair FILE --output NEW`, and exclude the file from end-of-file fixers"
+            }
+            _ => "run `fmtlint repair FILE --output NEW`, or copy the file again",
+        };
+        Self { remedy, ..self }
+    }
+}
+
+/// A number of bytes, in words.
+pub(super) struct Bytes(pub u64);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} byte{}", self.0, if self.0 == 1 { "" } else { "s" })
+    }
 }

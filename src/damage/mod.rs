@@ -1,4 +1,18 @@
 //! Names the accident behind a failing file, and undoes it where that can be shown to work.
+//!
+//! Like the decoders this is pure and linear: it decodes a bounded number of candidate originals, and holds
+//! one at a time. Each kind of accident has a module, which knows how to prove it and what marks it leaves.
+//!
+//! ```
+//! use fmtlint::damage::{self, Accident};
+//! use fmtlint::{Context, Format};
+//!
+//! let original = std::fs::read("samples/xpat/paragraphs.exp")?;
+//! let saved_by_an_editor = [b"\xef\xbb\xbf".as_slice(), &original].concat();
+//! let repair = damage::repair(Format::Xpat, &saved_by_an_editor, &Context::default())?;
+//! assert_eq!((repair.cause.accident, repair.bytes), (Accident::ReEncoded, original));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![deny(
     clippy::unwrap_used,
@@ -8,31 +22,78 @@
     clippy::arithmetic_side_effects
 )]
 
+mod case;
 mod cause;
+mod cut;
+mod encoding;
+mod landmarks;
+mod line_ends;
+mod recognise;
 mod repair;
+mod search;
+mod seven_bit;
+mod suffix;
+mod zeros;
 
 pub use cause::{Accident, Cause, Evidence};
+pub use recognise::recognise;
 pub use repair::{Confirmation, Refusal, Repair, repair};
 
-use crate::formats::{Probe, Recognition};
-use crate::{Context, Findings, Format};
+use self::case::{Case, Diagnosis, Sample};
+use crate::formats::Probe;
+use crate::{Context, Findings, Format, Verdict};
 
-/// The format of a file whose signature an accident destroyed.
-pub fn recognise(_probe: &Probe<'_>) -> Option<(Format, Recognition)> {
-    None
+/// The accident behind the `findings` that decoding `bytes` gave, if one explains them.
+pub fn diagnose(format: Format, bytes: &[u8], context: &Context<'_>, findings: &Findings) -> Option<Cause> {
+    investigate(&Case { format, bytes, context, findings }).map(|diagnosis| diagnosis.cause)
 }
 
-/// The accident behind the `findings` on `bytes`, if one explains them.
-pub fn diagnose(format: Format, bytes: &[u8], _context: &Context<'_>, findings: &Findings) -> Option<Cause> {
-    diagnose_sample(format, &Probe::whole(b"", bytes), bytes, findings)
-}
-
-/// Like [`diagnose`], for a file too large to hold: from its ends, and the bytes around its first finding.
+/// Like [`diagnose`], for an XPAT file too large to hold: from its `ends`, and the bytes centred on its first
+/// finding. Nothing can be undone on so little, so the evidence is always statistics.
 pub fn diagnose_sample(
-    _format: Format,
-    _ends: &Probe<'_>,
-    _near_fault: &[u8],
-    _findings: &Findings,
+    format: Format,
+    ends: &Probe<'_>,
+    near_fault: &[u8],
+    findings: &Findings,
 ) -> Option<Cause> {
-    None
+    let fault = findings.kept().first()?.span?.offset;
+    let length = near_fault.len() as u64;
+    let window_at = fault.saturating_sub(length / 2).min(ends.size.saturating_sub(length));
+    let sample = Sample { format, ends: *ends, window: near_fault, window_at, findings };
+    encoding::marks(&sample)
+        .or_else(|| line_ends::download_check(&sample))
+        .or_else(|| seven_bit::marks(&sample))
+        .or_else(|| suffix::stray_line_end(&sample))
+        .or_else(|| zeros::marks(&sample))
+        .or_else(|| cut::xpat_marks(&sample))
+}
+
+/// Proofs come before statistics, and an accident before those that it can imitate: most change the size, and
+/// so look like a cut.
+fn investigate<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
+    if case.findings.verdict() == Verdict::Valid {
+        return None;
+    }
+    let sample = case.sample();
+    undo(case).or_else(|| suffix::stray_line_end(&sample).map(Diagnosis::ambiguous)).or_else(|| {
+        let cause = encoding::marks(&sample)
+            .or_else(|| line_ends::prove_loss(case))
+            .or_else(|| line_ends::download_check(&sample))
+            .or_else(|| seven_bit::marks(&sample))
+            .or_else(|| line_ends::marks(case))
+            .or_else(|| zeros::marks(&sample))
+            .or_else(|| cut::marks(case))
+            .or_else(|| line_ends::faint_marks(case));
+        cause.map(Diagnosis::lost)
+    })
+}
+
+fn undo<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
+    // A byte inserted near the end pushes one of the file's own zeros out, which then looks like padding.
+    match (line_ends::undo(case), suffix::undo(case)) {
+        (Some(inserted), Some(appended)) if inserted.original != appended.original => {
+            Some(Diagnosis::ambiguous(Cause::likely(inserted.cause.accident, inserted.cause.message)))
+        }
+        (inserted, appended) => appended.or(inserted).or_else(|| encoding::undo(case)),
+    }
 }

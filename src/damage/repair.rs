@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Cause, diagnose};
+use super::case::{Case, Original};
+use super::{Cause, investigate};
 use crate::{Context, Format, Verdict};
 
 /// A restored file.
@@ -49,6 +50,10 @@ pub enum Refusal {
     NoCause,
     /// The accident destroyed bytes.
     Irreversible(Cause),
+    /// More than one file could have turned into these bytes, and nothing tells which did.
+    Ambiguous(Cause),
+    /// Undoing the accident leaves warnings, and no checksum shows that the original had them too.
+    Unconfirmed(Cause),
 }
 
 impl fmt::Display for Refusal {
@@ -56,7 +61,17 @@ impl fmt::Display for Refusal {
         match self {
             Self::AlreadyValid => out.write_str("the file is valid, so there is nothing to repair"),
             Self::NoCause => out.write_str("no known accident explains the findings; fetch the file again"),
-            Self::Irreversible(cause) => write!(out, "{}; fetch the file again", cause.message),
+            Self::Irreversible(cause) => {
+                write!(out, "{}; that cannot be undone, so fetch the file again", cause.message)
+            }
+            Self::Ambiguous(cause) => write!(
+                out,
+                "{}; more than one original could have led to these bytes, so fetch the file again",
+                cause.message
+            ),
+            Self::Unconfirmed(cause) => {
+                write!(out, "{}; undoing that leaves warnings, so fetch the file again", cause.message)
+            }
         }
     }
 }
@@ -64,6 +79,8 @@ impl fmt::Display for Refusal {
 impl std::error::Error for Refusal {}
 
 /// Restores the file that `bytes` were before an accident.
+///
+/// The result has no error, and has warnings only if its checksum shows that the original had them.
 ///
 /// # Errors
 ///
@@ -73,5 +90,13 @@ pub fn repair(format: Format, bytes: &[u8], context: &Context<'_>) -> Result<Rep
     if findings.verdict() == Verdict::Valid {
         return Err(Refusal::AlreadyValid);
     }
-    Err(diagnose(format, bytes, context, &findings).map_or(Refusal::NoCause, Refusal::Irreversible))
+    let case = Case { format, bytes, context, findings: &findings };
+    let diagnosis = investigate(&case).ok_or(Refusal::NoCause)?;
+    let cause = diagnosis.cause;
+    match diagnosis.original {
+        Original::Known(bytes, confirmation) => Ok(Repair { bytes: bytes.into_owned(), cause, confirmation }),
+        Original::Lost => Err(Refusal::Irreversible(cause)),
+        Original::Ambiguous => Err(Refusal::Ambiguous(cause)),
+        Original::Unconfirmed => Err(Refusal::Unconfirmed(cause)),
+    }
 }

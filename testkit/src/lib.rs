@@ -1,6 +1,7 @@
 //! For development only: writers that build files of each format, and the properties that every check must
 //! have. Tests, fuzz targets and benchmarks share them.
 
+pub mod accidents;
 pub mod flex;
 pub mod fsa;
 pub mod properties;

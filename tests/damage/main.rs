@@ -1,0 +1,9 @@
+//! Diagnosis and repair, through the library.
+
+mod causes;
+mod files;
+mod limits;
+mod mutants;
+mod recognition;
+mod refusals;
+mod survey;
