@@ -139,7 +139,7 @@ fn is_size_of_optional_tables(set: &Set<'_>, missing: u32) -> bool {
     let end_of_line = || sizes(u32::from(automaton.rules).saturating_add(1), [1; 3]);
     let on_nul = || sizes(automaton.states.saturating_add(1), [1, 2, 4]);
     classes().any(|a| {
-        end_of_line().any(|b| on_nul().any(|c| a.saturating_add(b).saturating_add(c) == missing.into()))
+        end_of_line().any(|b| on_nul().any(|c| a.saturating_add(b).saturating_add(c) == u64::from(missing)))
     })
 }
 
