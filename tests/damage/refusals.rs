@@ -35,6 +35,13 @@ fn a_document_zeroed_from_its_text_on_does_not_become_plain_text() {
 }
 
 #[test]
+fn the_start_of_a_document_in_utf16_does_not_become_plain_text() {
+    let file = kit_file(Format::Tioga, "memo.tioga");
+    let bytes = accidents::latin1_to_utf16(&file.bytes[..20]);
+    assert!(matches!(refusal(Format::Tioga, &file, &bytes), Refusal::Ambiguous(_)));
+}
+
+#[test]
 fn a_zeroed_last_set_is_not_taken_for_padding() {
     let file = kit_file(Format::Flex, "two-sets.tables");
     let second = u32::from_be_bytes(file.bytes[8..12].try_into().unwrap()) as usize;

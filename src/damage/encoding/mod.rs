@@ -7,7 +7,7 @@ use memchr::{memchr, memmem};
 
 pub(super) use self::signs::recognise;
 use self::text::{Encoding, Reading};
-use super::case::{Case, Diagnosis, Pass, Sample};
+use super::case::{Case, Diagnosis, Sample};
 use super::landmarks::{PTKQ_HEADER_SIZE, contains, xpat_header};
 use super::{Accident, Cause, Confirmation};
 use crate::Format;
@@ -66,7 +66,8 @@ fn narrow<'a>(case: &Case<'a>, encoding: Encoding, text: &[u8], mark: &str) -> O
     let pass = match case.judge(&bytes) {
         Some(pass) => pass,
         None if is_plain_text(case, encoding, &bytes) => {
-            Pass { has_warnings: false, confirmation: Confirmation::Structure }
+            let message = format!("plain text, or the start of a document, was saved as {encoding}{mark}");
+return Some(Diagnosis::ambiguous(Cause::likely(Accident::ReEncoded, message)));
         }
         None => {
             (bytes, reading) = Encoding::Utf8.narrow(&bytes)?;
@@ -78,11 +79,11 @@ fn narrow<'a>(case: &Case<'a>, encoding: Encoding, text: &[u8], mark: &str) -> O
         format!("the file was read as {} text and saved as {encoding}{mark}{times}", reading.name());
     let cause = Cause::proven(Accident::ReEncoded, message);
     let is_certain =
-        pass.confirmation != Confirmation::Structure || is_only_original(case.format, &bytes, reading);
+        pass.confirmation != Confirmation::Structure || is_only_export(&bytes, reading);
     Some(if is_certain { Diagnosis::restored(cause, bytes, pass) } else { Diagnosis::ambiguous(cause) })
 }
 
-/// Whether UTF-16 narrowed to a Tioga document that never had framing: a NUL would have survived.
+/// Whether UTF-16 narrowed to plain text, which is also what a converter leaves that stops early in a document.
 fn is_plain_text(case: &Case<'_>, encoding: Encoding, bytes: &[u8]) -> bool {
     case.format == Format::Tioga
         && encoding != Encoding::Utf8
@@ -90,12 +91,8 @@ fn is_plain_text(case: &Case<'_>, encoding: Encoding, bytes: &[u8]) -> bool {
         && memchr(0, bytes).is_none()
 }
 
-/// Whether no other file gives the same text, for a file that records no length.
-fn is_only_original(format: Format, bytes: &[u8], reading: Reading) -> bool {
-    if format == Format::Tioga {
-        // Other plain text may have been UTF-8 to begin with.
-        return bytes.is_ascii();
-    }
+/// Whether no other XPAT file gives the same text. It records no length that would show a lost byte.
+fn is_only_export(bytes: &[u8], reading: Reading) -> bool {
     // A strict reader of Windows-1252 stops at a gap or drops it, and only whole pointers would show that.
     let has_pointers = xpat_header(bytes)
         .and_then(|header| header.kind())
