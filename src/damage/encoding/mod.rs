@@ -67,7 +67,7 @@ fn narrow<'a>(case: &Case<'a>, encoding: Encoding, text: &[u8], mark: &str) -> O
         Some(pass) => pass,
         None if is_plain_text(case, encoding, &bytes) => {
             let message = format!("plain text, or the start of a document, was saved as {encoding}{mark}");
-return Some(Diagnosis::ambiguous(Cause::likely(Accident::ReEncoded, message)));
+            return Some(Diagnosis::ambiguous(Cause::likely(Accident::ReEncoded, message)));
         }
         None => {
             (bytes, reading) = Encoding::Utf8.narrow(&bytes)?;
@@ -78,8 +78,7 @@ return Some(Diagnosis::ambiguous(Cause::likely(Accident::ReEncoded, message)));
     let message =
         format!("the file was read as {} text and saved as {encoding}{mark}{times}", reading.name());
     let cause = Cause::proven(Accident::ReEncoded, message);
-    let is_certain =
-        pass.confirmation != Confirmation::Structure || is_only_export(&bytes, reading);
+    let is_certain = pass.confirmation != Confirmation::Structure || is_only_export(&bytes, reading);
     Some(if is_certain { Diagnosis::restored(cause, bytes, pass) } else { Diagnosis::ambiguous(cause) })
 }
 
