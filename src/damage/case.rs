@@ -84,10 +84,6 @@ impl<'a> Case<'a> {
         };
         Some(Pass { has_warnings, confirmation })
     }
-
-    pub fn is_valid(&self, candidate: &[u8]) -> bool {
-        self.judge(candidate).is_some_and(|pass| !pass.has_warnings)
-    }
 }
 
 impl Sample<'_> {

@@ -85,7 +85,7 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn list<T>(self, mut read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
-        let expected = if self.is_table() { "an array: write [[...]] for each table" } else { "an array" };
+        let expected = if self.is_table() { "an array of tables, each under [[...]]" } else { "an array" };
         let array = self.value.get_ref().as_array().ok_or_else(|| self.mismatch(expected))?;
         array.iter().map(|value| read(Self { value, ..self })).collect()
     }

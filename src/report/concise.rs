@@ -26,7 +26,7 @@ impl Reporter for Concise {
         }
         report.notes.iter().try_for_each(|note| remark("note", note))?;
         report.cause.iter().try_for_each(|cause| {
-            remark(&format!("cause[{}]", cause.id), &format!("{}. {}", cause.message, cause.remedy))
+            remark(&format!("cause[{}]", cause.id), &format!("{}; {}", cause.message, cause.remedy))
         })
     }
 }

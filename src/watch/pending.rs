@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::inbox::Hint;
+use super::inbox::{Hint, Writer};
 use super::look::Look;
 
 #[derive(Debug)]
@@ -42,6 +42,12 @@ impl Pending {
             is_awaited: false,
             is_overdue: false,
             due,
+        }
+    }
+
+    fn forget_writer(&mut self) {
+        if let Some(hint) = self.hint.as_mut().filter(|hint| hint.writer != Writer::Done) {
+            hint.writer = Writer::Unknown;
         }
     }
 }
@@ -105,8 +111,11 @@ impl Agenda {
 
     /// After events were lost, a close may never be heard of.
     pub(super) fn forget_writers(&mut self) {
-        let hints = self.paths.values_mut().filter_map(|pending| pending.hint.as_mut());
-        hints.for_each(|hint| hint.writer = Default::default());
+        self.paths.values_mut().for_each(Pending::forget_writer);
+    }
+
+    pub(super) fn forget_writer(&mut self, path: &Path) {
+        self.paths.get_mut(path).into_iter().for_each(Pending::forget_writer);
     }
 }
 

@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 
 /// A writer that was seen is taken to be there for this long, before `/proc` is read again.
 const SIGHTING_HOLDS: Duration = Duration::from_millis(100);
+/// A file's times can lag the moment of its change by this much.
+const CLOCK_TICK: Duration = Duration::from_millis(10);
 /// The mode of a link in `/proc/PID/fd` shows how the file was opened.
 const OPENED_FOR_WRITING: u32 = 0o200;
 
@@ -39,8 +41,9 @@ impl Writers {
     ) -> Sighting {
         let files: Vec<(u64, u64)> = files.filter_map(identity).collect();
         let is_open = |writers: &Self| files.iter().any(|file| writers.open.contains(file));
-        if self.taken.is_none_or(|taken| taken < changed || is_open(self) && taken.elapsed() > SIGHTING_HOLDS)
-        {
+        if self.taken.is_none_or(|taken| {
+            taken < changed + CLOCK_TICK || is_open(self) && taken.elapsed() > SIGHTING_HOLDS
+        }) {
             *self = Self { taken: Some(Instant::now()), open: HashSet::new(), is_complete: true };
             self.is_complete &= self.read().is_ok();
         }

@@ -16,17 +16,17 @@ pub(super) fn blame(report: &mut Report, staged: &Content, absolute: &Path, top:
         return;
     }
     let line = attributes_line(report, &paths::relative(top, absolute));
-    let prevention = format!("Add the line `{line}` at the end of .gitattributes");
+    let prevention = format!("add the line `{line}` at the end of .gitattributes");
     if Content::open(absolute, false).is_ok_and(|on_disk| is_converted(&on_disk, staged)) {
         report.cause = Some(Cause {
             id: Accident::LineEndings.id().to_owned(),
             message: "git converted CRLF to LF when it staged the file; the copy in the work tree still has those bytes".to_owned(),
             evidence: Evidence::Proof.name().to_owned(),
-            remedy: format!("{prevention}, then stage the file again with `git add --renormalize`."),
+            remedy: format!("{prevention}, then stage the file again with `git add --renormalize`"),
             gitattributes: Some(line),
         });
     } else if let Some(cause) = report.cause.as_mut().filter(|cause| cause.id == Accident::LineEndings.id()) {
-        cause.remedy = format!("{} {prevention} so that git does not convert it.", cause.remedy);
+        cause.remedy = format!("{}; {prevention} so that git does not convert it", cause.remedy);
         cause.gitattributes = Some(line);
     }
 }

@@ -1,6 +1,6 @@
 //! Works out which staged files to check, and checks each against its version in `HEAD`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -58,9 +58,8 @@ impl Staged {
         let companions = Companions::new(Arc::clone(&index) as _);
         let top = &index.repository.top;
         let mut changes = parse(top, &diff?);
-        add_dependents(&index, &companions, &mut changes)?;
 
-        let mut wanted = std::collections::HashSet::new();
+        let mut wanted = HashSet::new();
         for root in roots {
             let path = paths::locate(&policy.base, root, top);
             if !changes.contains_key(&path) {
@@ -77,9 +76,10 @@ impl Staged {
             }
             wanted.insert(path);
         }
-        let is_wanted =
-            |path: &Path| roots.is_empty() || path.ancestors().any(|ancestor| wanted.contains(ancestor));
-        let files = changes.into_iter().filter(|(path, _)| is_wanted(path) && !policy.excludes_file(path));
+        changes
+            .retain(|path, _| roots.is_empty() || path.ancestors().any(|ancestor| wanted.contains(ancestor)));
+        add_dependents(&index, &companions, &mut changes)?;
+        let files = changes.into_iter().filter(|(path, _)| !policy.excludes_file(path));
         let files = files.filter_map(|(path, (blob, before))| {
             Some(StagedFile { path: paths::relative(&policy.base, &path).into_owned(), blob: blob?, before })
         });

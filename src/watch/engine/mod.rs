@@ -3,6 +3,7 @@
 
 mod announce;
 mod companions;
+mod patience;
 mod scrub;
 mod settle;
 mod survey;

@@ -2,28 +2,19 @@
 
 use std::fs::Metadata;
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Engine;
-use crate::catalogue::file;
 use crate::finding::Verdict;
-use crate::scan::{Origin, Report, Stamp};
+use crate::scan::{Origin, Stamp};
 use crate::watch::history;
 use crate::watch::inbox::{Hint, Writer};
 use crate::watch::look::{Job, Look, Ticket};
 use crate::watch::pending::Pending;
-use crate::watch::state::{LOOK_AGAIN, Row};
-use crate::watch::writers::Sighting;
+use crate::watch::state::Row;
 
-/// How often a file that is open is checked for having been closed; less often once that has been reported.
-const OPEN_RECHECK: Duration = Duration::from_millis(250);
-const OVERDUE_RECHECK: Duration = Duration::from_secs(5);
-/// A change with no close and no writer in sight waits this many settle times, in case the writer is in
-/// another container.
-const UNSEEN_WRITER_SETTLES: u32 = 8;
 /// FAT keeps times in steps of two seconds.
 const COARSE_TICK: Duration = Duration::from_secs(2);
 
@@ -49,12 +40,15 @@ impl Engine {
 
     /// A scan finds that the path is not as the state has it.
     pub(super) fn suspect(&mut self, path: PathBuf) {
-        if !self.agenda.contains(&path) {
-            let (now, is_companion) = (Instant::now(), self.is_ready && self.dependents.is_companion(&path));
-            let mut pending = Pending::new(now);
-            (pending.is_awaited, pending.is_companion) = (!self.is_ready, is_companion);
-            self.agenda.put(path.into(), pending, Some(now));
+        if self.agenda.contains(&path) {
+            // Its close may have gone unheard, as when its directory was away for a while.
+            return self.agenda.forget_writer(&path);
         }
+        let now = Instant::now();
+        let mut pending = Pending::new(now);
+        pending.is_awaited = !self.is_ready;
+        pending.is_companion = self.is_ready && self.dependents.is_companion(&path);
+        self.agenda.put(path.into(), pending, Some(now));
     }
 
     /// The path is due.
@@ -118,40 +112,40 @@ impl Engine {
         self.conclude(look, pending, now);
     }
 
-    /// Announces the look if the file is still as it was read and nobody is writing it.
+    /// Announces the look if nobody is writing the file and it is still as it was read.
     fn conclude(&mut self, look: Look, mut pending: Pending, now: Instant) {
         let Ticket { path, stamp, settings, revision } = look.ticket.clone();
-        let old = self.row_for(&path, stamp);
         let consulted = look.outcome.consulted.as_deref().unwrap_or_default();
         self.depend(&path, consulted);
-        let is_as_read = self.status(&path).ok().map(|metadata| Stamp::of(&metadata)) == stamp;
-        if !is_as_read
-            || !self.companions_are_as_read(consulted)
-            || (settings, revision) != (self.settings, old.revision)
-        {
-            // It is being written again, or its close is yet to be heard of.
-            pending
-                .hint
-                .iter_mut()
-                .filter(|hint| hint.writer == Writer::Done)
-                .for_each(|hint| hint.writer = Writer::Unknown);
-            pending.changed = Some(now);
-            return self.retry(&look, pending, now);
-        }
-
+        let old = self.row_for(&path, stamp);
         let row = history::advance(&old, &look, &self.policy.scope(&path), pending.hint.is_some());
-        let is_valid = row.report.as_ref().is_none_or(|report| report.verdict() == Verdict::Valid);
+
         let is_quiet = pending.changed.is_none_or(|changed| now >= changed + self.watch().settle);
-        let is_final = match pending.hint.map(|hint| hint.writer) {
-            Some(Writer::Done) => is_valid,
+        let is_valid = row.report.as_ref().is_none_or(|report| report.verdict() == Verdict::Valid);
+        let has_no_news = row.announcement() == old.announced;
+        let needs_no_wait = match pending.hint.map(|hint| hint.writer) {
+            Some(Writer::Done) => has_no_news || is_valid,
             // A sound file that a program keeps open for good is no cause for alarm.
-            Some(_) => is_valid && is_quiet && now >= self.ceiling(&pending),
-            None => is_valid && is_quiet,
+            Some(_) => has_no_news || is_valid && is_quiet && now >= self.ceiling(&pending),
+            // Without events, a change within the same tick of the clock would go unseen.
+            None => (has_no_news || is_valid) && is_quiet,
         };
-        // Without events, a change within the same tick of the clock would leave a stamp that looks up to date.
-        let has_no_news = row.announcement() == old.announced && (is_quiet || pending.hint.is_some());
         let files: Vec<&Path> = consulted.iter().map(|(companion, _)| &**companion).chain([&*path]).collect();
-        match (!is_final && !has_no_news).then(|| self.wait_for_writer(&pending, &files, now)).flatten() {
+        let wait = if needs_no_wait { None } else { self.wait_for_writer(&pending, &files, now) };
+
+        // Only now, since a writer can finish and close while it is being searched for.
+        let is_as_read = self.status(&path).ok().map(|metadata| Stamp::of(&metadata)) == stamp
+            && self.companions_are_as_read(consulted)
+            && (settings, revision) == (self.settings, old.revision);
+        match wait {
+            _ if !is_as_read => {
+                // The close that was heard is not that of the latest write.
+                if let Some(Hint { writer: writer @ Writer::Done, .. }) = &mut pending.hint {
+                    *writer = Writer::Unknown;
+                }
+                pending.changed = Some(now);
+                self.retry(&look, pending, now);
+            }
             None => self.record(&path, row),
             Some(due) => {
                 pending.is_awaited &= !is_quiet;
@@ -169,71 +163,6 @@ impl Engine {
         self.report_if_overdue(look, &mut pending, now);
         let due = self.next_look(&pending, now);
         self.agenda.put(Arc::clone(&look.ticket.path), pending, Some(due));
-    }
-
-    fn next_look(&self, pending: &Pending, now: Instant) -> Instant {
-        let quiet = pending.changed.unwrap_or(now) + self.watch().settle;
-        match pending.hint.map(|hint| hint.writer) {
-            Some(Writer::Done) => now,
-            _ if pending.is_overdue => quiet,
-            _ => quiet.min(self.ceiling(pending)),
-        }
-    }
-
-    /// When to ask again, unless the files are closed and have been quiet for long enough.
-    fn wait_for_writer(&mut self, pending: &Pending, files: &[&Path], now: Instant) -> Option<Instant> {
-        let settle = self.watch().settle;
-        if let Some(quiet) = pending.changed.map(|changed| changed + settle).filter(|&quiet| now < quiet) {
-            return Some(quiet);
-        }
-        let changed = pending.changed.unwrap_or(pending.since);
-        let is_fresh = |path: &&Path| path.metadata().is_ok_and(|file| file.nlink() == 1 && file.len() == 0);
-        let patience = match (
-            self.writers.sighting(files.iter().copied(), changed),
-            pending.hint.unwrap_or_default().writer,
-        ) {
-            (Sighting::Open, _) | (_, Writer::Writing) => None,
-            (_, Writer::Created) if files.iter().any(is_fresh) => None,
-            (Sighting::Closed, Writer::Changed) => Some(changed + settle * UNSEEN_WRITER_SETTLES),
-            (Sighting::Unsure, Writer::Changed) => Some(changed + self.settle_limit()),
-            _ => Some(now),
-        };
-        let recheck = now + if pending.is_overdue { OVERDUE_RECHECK } else { OPEN_RECHECK };
-        patience.map_or(Some(recheck), |end| (now < end).then_some(end))
-    }
-
-    fn settle_limit(&self) -> Duration {
-        self.watch().settle_limit.max(self.watch().settle * 2)
-    }
-
-    fn ceiling(&self, pending: &Pending) -> Instant {
-        pending.since + self.settle_limit()
-    }
-
-    /// Adds `file/unsettled` to what was last said of the file, if it is of a known format.
-    fn report_if_overdue(&mut self, look: &Look, pending: &mut Pending, now: Instant) {
-        if pending.is_overdue || now < self.ceiling(pending) {
-            return;
-        }
-        let path = &look.ticket.path;
-        let mut row = Row { settings: LOOK_AGAIN, ..self.store.get(path).unwrap_or_default() };
-        let format = look.outcome.report.as_ref().and_then(|report| report.format);
-        if row.report.is_none() && format.is_none() {
-            pending.since = now;
-            return;
-        }
-        pending.is_overdue = true;
-        let report = row.report.get_or_insert_with(|| Report { format, ..Report::default() });
-        report.retain(|finding| finding.rule != file::UNSETTLED.id);
-        let limit = humantime::format_duration(self.settle_limit());
-        report.raise(
-            &self.policy.scope(path),
-            file::UNSETTLED,
-            format!("it has been changing or open for writing for over {limit}"),
-        );
-        if report.has(file::UNSETTLED) {
-            self.record(path, row);
-        }
     }
 
     /// What is remembered of the file. A violation that rests on history follows it through a rename.

@@ -41,7 +41,7 @@ fn draw_scanner(entropy: &mut Unstructured<'_>) -> Result<Scanner> {
     let mut accepts = vec![Vec::new(); states as usize + 1];
     let mut fallbacks = vec![Fallback::Jam; states as usize + 1];
     // All links point the same way, which rules out a cycle.
-    let links_point_up = entropy.arbitrary()?;
+    let links_point_up: bool = entropy.arbitrary()?;
     for state in (1..=states).filter(|&state| state != eob) {
         for target in &mut targets[state as usize] {
             if state < eob || entropy.ratio(1, 3)? {
