@@ -1,0 +1,18 @@
+# Neither hook filters on `types: [binary]`: a Tioga file begins as text, and pre-commit takes it for text.
+# The closing `--` keeps a file name with a leading dash from being read as a flag.
+
+- id: fmtlint
+  name: fmtlint
+  description: Validate staged flex tables, Vespa FSA, Plotnik PTKQ, XPAT and Tioga files. Builds from source.
+  language: rust
+  entry: fmtlint check --staged --quiet
+  args: ["--"]
+  require_serial: true
+
+- id: fmtlint-system
+  name: fmtlint
+  description: Validate staged flex tables, Vespa FSA, Plotnik PTKQ, XPAT and Tioga files, with the fmtlint on PATH.
+  language: system
+  entry: fmtlint check --staged --quiet
+  args: ["--"]
+  require_serial: true

@@ -1,0 +1,110 @@
+//! What only a memory of earlier versions shows, and `accept`.
+
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+
+use super::*;
+
+const SHRINKING: &[u8] =
+    b"[[rule]]\nid = 'site/words'\nformat = 'fsa'\nmessage = 'm'\nrequire.words.max_drop_percent = 20";
+
+#[test]
+fn a_lost_format_stands_until_the_file_is_restored() {
+    let memo = sample("tioga/memo.tioga");
+    let scratch = Scratch::with(&[("data/memo.tioga", &memo), ("data/words", &damaged())]);
+    let daemon = Daemon::start(&scratch, "");
+    scratch.write("data/memo.tioga", &memo[..40]);
+    scratch.write("data/words", [0; 2300]);
+    daemon.expect(&["data/memo.tioga error file/format-lost", "data/words error file/format-lost"]);
+    scratch.write("data/memo.tioga", "other text");
+    daemon.expect(&["data/memo.tioga error file/format-lost"]);
+    scratch.rename("data/words", "data/moved");
+    daemon.expect(&["data/moved error file/format-lost", "data/words removed"]);
+    daemon.stop();
+
+    let daemon = Daemon::start(&scratch, "--ignore flex");
+    status(&scratch)
+        .exits(1)
+        .gives(&["data/memo.tioga error file/format-lost", "data/moved error file/format-lost"]);
+    scratch.write("data/memo.tioga", &memo);
+    daemon.expect(&["data/memo.tioga valid"]);
+}
+
+#[test]
+fn conditions_compare_with_the_last_accepted_version_not_the_last_seen() {
+    let scratch = Scratch::with(&[("fmtlint.toml", SHRINKING), ("data/a", &dictionary(100))]);
+    let daemon = Daemon::start(&scratch, "");
+    for (words, result) in [(80, "valid"), (63, "error site/words"), (62, "error site/words"), (64, "valid")]
+    {
+        scratch.write("data/a", dictionary(words));
+        daemon.expect(&[&format!("data/a {result}")]);
+    }
+}
+
+#[test]
+fn accept_clears_what_rests_on_history_whether_or_not_the_daemon_runs() {
+    let scratch =
+        Scratch::with(&[("fmtlint.toml", SHRINKING), ("data/a", &dictionary(100)), ("data/b", &sound())]);
+    let daemon = Daemon::start(&scratch, "");
+    scratch.write("data/a", dictionary(10));
+    scratch.write("data/b", "now text");
+    daemon.expect(&["data/a error site/words", "data/b error file/format-lost"]);
+    scratch.run("status").says("fmtlint accept");
+    scratch.run("accept data").exits(0).says("Accepted data/a\nAccepted data/b");
+    status(&scratch).exits(0).gives(&[]);
+    assert_eq!(daemon.expect(&["data/a valid", "data/b removed"])["previous"], "error");
+
+    scratch.write("data/a", dictionary(7));
+    daemon.expect(&["data/a error site/words"]);
+    daemon.stop();
+    scratch.run("accept data/a").exits(0);
+    status(&scratch).exits(0);
+    assert_eq!(Daemon::start(&scratch, "").first_scan, ["data/a valid"]);
+}
+
+#[test]
+fn accept_does_not_excuse_damage_and_refuses_what_is_not_known() {
+    let scratch = Scratch::with(&[("data/a", &damaged())]);
+    scratch.run("accept data/a").refuses("no state yet");
+    let _daemon = Daemon::start(&scratch, "");
+    scratch.run("accept data/a").exits(0).says("still breaks fsa/checksum");
+    status(&scratch).exits(1);
+    scratch.run("accept data/other").refuses("does not know of it");
+}
+
+#[test]
+fn the_scrub_finds_bit_rot_which_stands_until_restored_or_accepted() {
+    let original = sample("xpat/paragraphs.exp");
+    let mut rotten = original.clone();
+    rotten[512] ^= 1;
+    let scratch = Scratch::with(&[("fmtlint.toml", b"[watch]\nstate = 'state.db'\nscrub = '100ms'")]);
+    let names = ["data/a", "data/b", "data/edited"];
+    names.into_iter().for_each(|name| scratch.write(name, &original));
+    Daemon::start(&scratch, "").stop();
+
+    // No program can write without moving the change time, so the state is told the new times instead.
+    names.into_iter().for_each(|name| scratch.write(name, &rotten));
+    let state = rusqlite::Connection::open(scratch.path("state.db")).unwrap();
+    for name in ["a", "b"] {
+        let now = fs::metadata(scratch.path("data").join(name)).unwrap();
+        let [modified, changed] = [(now.mtime(), now.mtime_nsec()), (now.ctime(), now.ctime_nsec())]
+            .map(|(s, n)| s * 1_000_000_000 + n);
+        state
+            .execute(
+                "UPDATE files SET modified = ?, changed = ? WHERE name = ?",
+                (modified, changed, name.as_bytes()),
+            )
+            .unwrap();
+    }
+    drop(state);
+
+    let daemon = Daemon::start(&scratch, "");
+    assert_eq!(daemon.first_scan, ["data/edited valid"]);
+    daemon.expect(&["data/a error file/bit-rot", "data/b error file/bit-rot"]);
+    scratch.write("data/a", &rotten);
+    daemon.expect_silence();
+    scratch.write("data/a", &original);
+    scratch.run("accept data/b").exits(0);
+    daemon.expect(&["data/a valid", "data/b valid"]);
+    daemon.expect_silence();
+}

@@ -1,0 +1,17 @@
+//! The real binary, run in scratch directories as a user would run it.
+
+mod baseline;
+mod check;
+mod config;
+mod corpus;
+mod daemon;
+mod docs;
+mod dump;
+mod hook;
+mod repair;
+mod reports;
+mod staged;
+mod support;
+mod user_rules;
+mod walk;
+mod xpat;
