@@ -7,6 +7,7 @@ use super::links::Links;
 use super::tables::{EMPTY, Entry, Tables, cell_of, is_transition};
 use super::visits::{Progress, Visits};
 use crate::finding::Findings;
+use crate::formats::parallel;
 
 /// How many cells are preloaded together.
 const BLOCK: u32 = 2048;
@@ -42,8 +43,11 @@ impl Graph {
         if !header.is_legal_state(header.start) {
             return None;
         }
-        let links = Links::new(tables.symbols);
-        let mut visits = Visits::up_to(header.last_state());
+        let (links, mut visits) = parallel::join(
+            tables.symbols.len(),
+            || Links::new(tables.symbols),
+            || Visits::up_to(header.last_state()),
+        );
         let mut faults = Faults::new(tables, findings);
         let mut automaton = descend(tables, &links, &mut visits, &mut faults);
         let has_cycle = faults.has_cycle;

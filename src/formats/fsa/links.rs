@@ -3,6 +3,7 @@
 use std::iter;
 
 use super::tables::{EMPTY, cell_of};
+use super::zeros;
 
 /// The lists hold symbols in rising order, and end with [`EMPTY`].
 #[derive(Debug, Clone)]
@@ -15,7 +16,7 @@ pub(super) struct Links {
 
 impl Links {
     pub(super) fn new(symbols: &[u8]) -> Self {
-        let mut first = vec![EMPTY; symbols.len()];
+        let mut first: Vec<u8> = zeros::written(symbols.len());
         let mut following = vec![EMPTY; symbols.len()];
         for (cell, (&symbol, following)) in symbols.iter().zip(&mut following).enumerate().rev() {
             // An empty cell needs no branch: it counts as the head of the list of the state at its index,

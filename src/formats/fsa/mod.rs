@@ -19,6 +19,7 @@ mod store;
 mod tables;
 mod visits;
 mod words;
+mod zeros;
 
 pub use graph::Automaton;
 pub use header::Header;

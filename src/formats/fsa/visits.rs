@@ -2,6 +2,8 @@
 
 use std::hint;
 
+use super::zeros;
+
 /// Set while the walk is below the state.
 const OPEN: u16 = 0x8000;
 /// The other bits hold the state's words + 1, so that 0 means unseen. All ones defer to the wide table.
@@ -23,7 +25,7 @@ pub(super) enum Progress {
 
 impl Visits {
     pub(super) fn up_to(last_state: u32) -> Self {
-        Self { narrow: vec![0; (last_state as usize).saturating_add(1)], wide: Vec::new() }
+        Self { narrow: zeros::written((last_state as usize).saturating_add(1)), wide: Vec::new() }
     }
 
     /// `None` if there is no such state.
