@@ -7,10 +7,11 @@ mod operands;
 mod properties;
 mod runs;
 mod text;
+mod unlisted;
 
 use self::faults::{Fault, Item, Reporter, Step, Stop};
-use self::properties::UnlistedName;
 use self::text::TextPart;
+use self::unlisted::UnlistedNames;
 use super::document::{Counts, Tree};
 use super::frame::Parts;
 use super::ops::Op;
@@ -24,7 +25,7 @@ pub(super) fn check<'a>(parts: Parts<'a>, findings: &mut Findings) -> Tree<'a> {
     let mut checker = Checker {
         reporter: &mut Reporter::new(findings),
         tables: &mut tables,
-        unlisted_names: &mut Vec::new(),
+        unlisted_names: &mut UnlistedNames::default(),
         stream: parts.ops.clone(),
         ops: parts.ops.clone(),
         op_at: parts.ops.position(),
@@ -51,7 +52,7 @@ struct Checker<'c, 'f, 'a> {
     reporter: &'c mut Reporter<'f>,
     tables: &'c mut Tables<'a>,
     /// The current node's property names that the full table lacks.
-    unlisted_names: &'c mut Vec<UnlistedName>,
+    unlisted_names: &'c mut UnlistedNames,
     /// The whole op stream.
     stream: Reader<'a>,
     /// What remains of it.

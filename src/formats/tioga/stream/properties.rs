@@ -1,21 +1,11 @@
 //! Checks a node's properties.
 
-use super::faults::{Fault, Item, Reporter, Step};
+use super::faults::{Fault, Item, Step};
 use super::{Checker, Items, Total};
 use crate::finding::Span;
 use crate::formats::tioga::characters::CharProperty;
-use crate::formats::tioga::ops::read_text;
-use crate::formats::tioga::tables::{Digest, Entered};
+use crate::formats::tioga::tables::Entered;
 use crate::reader::Reader;
-
-/// A property name that is in no table. A node may have millions, so a hash set of them would take several
-/// times the file's size; these are sorted instead.
-#[derive(Clone, Copy)]
-pub(super) struct UnlistedName {
-    digest: u32,
-    /// Where its `Len` is in the op stream, whose size has 32 bits.
-    offset: u32,
-}
 
 impl<'a> Checker<'_, '_, 'a> {
     #[inline(always)]
@@ -70,8 +60,7 @@ impl<'a> Checker<'_, '_, 'a> {
                 self.use_name(name, index, span, items)?;
             }
             Entered::LeftOut => {
-                let offset = at.wrapping_sub(self.stream.position()) as u32;
-                self.unlisted_names.push(UnlistedName { digest: name.digest(), offset });
+                self.unlisted_names.push(at.wrapping_sub(self.stream.position()) as u32);
             }
         }
         Ok(name)
@@ -92,8 +81,8 @@ impl<'a> Checker<'_, '_, 'a> {
 
     #[inline(always)]
     pub(super) fn check_unlisted_names(&mut self) -> Step {
-        if self.unlisted_names.len() > 1 {
-            report_repeats(self.stream.clone(), self.unlisted_names, self.reporter)?;
+        if self.unlisted_names.has_several() {
+            self.unlisted_names.report_repeats(self.stream.clone(), self.reporter)?;
         }
         self.unlisted_names.clear();
         Ok(())
@@ -103,28 +92,4 @@ impl<'a> Checker<'_, '_, 'a> {
     pub(super) fn is_root(&self) -> bool {
         self.counts.nodes == 1
     }
-}
-
-#[cold]
-fn report_repeats(stream: Reader<'_>, names: &mut [UnlistedName], reporter: &mut Reporter<'_>) -> Step {
-    let read = |unlisted: &UnlistedName| {
-        let mut ops = stream.clone();
-        let name = ops.take(unlisted.offset.into()).and_then(|_| read_text(&mut ops)).unwrap_or_default();
-        (name, ops.position())
-    };
-    names.sort_unstable_by_key(|name| name.digest);
-    for alike in names.chunk_by_mut(|one, other| one.digest == other.digest) {
-        alike.sort_unstable_by_key(read);
-        for [earlier, later] in alike.array_windows() {
-            let (name, end) = read(later);
-            if name == read(earlier).0 {
-                let length = name.len() as u64;
-                reporter.report(
-                    Span::new(end.saturating_sub(length), length),
-                    Fault::RepeatedProperty { name },
-                )?;
-            }
-        }
-    }
-    Ok(())
 }
