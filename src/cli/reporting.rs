@@ -13,10 +13,9 @@ use super::Exit;
 use super::options::Global;
 use super::output::Output;
 use crate::finding::Verdict;
-use crate::formats::{Probe, Recognition};
 use crate::policy::Policy;
 use crate::report::{OutputFormat, Palette, Reporter, Summary};
-use crate::scan::{Content, Record};
+use crate::scan::{Record, is_of_known_format};
 use crate::{atomic, paths};
 
 #[derive(Debug, Clone, Args)]
@@ -165,17 +164,10 @@ fn prepare(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     if path.is_dir() {
         bail!("it is a directory");
     }
-    if let Some(content) = path.is_file().then(|| Content::open(path, true).ok()).flatten() {
-        let window = Probe::WINDOW as u64;
-        let (head, tail) =
-            (content.part(0, window)?, content.part(content.size().saturating_sub(window), window)?);
-        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-        let claim = Probe::ends(name, content.size(), &head, &tail).detect();
-        let real = path.canonicalize()?;
-        let is_input = inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real));
-        if is_input || claim.is_some_and(|(_, recognition)| recognition > Recognition::No) {
-            bail!("it is a file to check, and those are never changed");
-        }
+    let real = path.canonicalize().ok().filter(|real| real.is_file());
+    let is_input = real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real);
+    if is_input || is_of_known_format(path) {
+        bail!("it is a file to check, and those are never changed");
     }
     Ok(fs::create_dir_all(paths::directory_of(path))?)
 }

@@ -22,8 +22,15 @@ pub(super) struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub(super) fn parse(source: &'a Source) -> Result<Self> {
-        let table = DeTable::parse(&source.text)
-            .map_err(|error| source.error(error.span().map_or(0, |span| span.start), error.message()))?;
+        let table = DeTable::parse(&source.text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            // A no-break space or a curly quote looks like the character that it is not.
+            let line =
+                source.text[..source.text.floor_char_boundary(offset)].rfind('\n').map_or(0, |end| end + 1);
+            let foreign = source.text[line..].chars().take_while(|&c| c != '\n').find(|c| !c.is_ascii());
+            let hint = foreign.map_or(String::new(), |c| format!(" (the line holds U+{:04X})", u32::from(c)));
+            source.error(offset, format_args!("{}{hint}", error.message()))
+        })?;
         Ok(Self { source, root: Spanned::new(0..0, DeValue::Table(table.into_inner())) })
     }
 

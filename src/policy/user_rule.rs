@@ -50,7 +50,6 @@ impl UserRule {
         let table = node.table(&KEYS)?;
         let id = table.required("id")?.parsed(id)?;
         let format = table.required("format")?.format()?;
-        let line = |node: Node<'_>| Ok(one_line(node.text()?));
         let pattern = |node: Node<'_>| node.parsed(|text| Pattern::new(text, root));
         let require = reader.read(table.required("require")?, format)?;
         if require.is_empty() {
@@ -123,6 +122,10 @@ fn id(text: &str) -> std::result::Result<String, String> {
 }
 
 /// A config can come with a cloned repository, so its text is no more trusted than a file's.
-fn one_line(text: &str) -> String {
-    Escaped(text.split_whitespace().collect::<Vec<_>>().join(" ").as_bytes()).to_string()
+fn line(node: Node<'_>) -> Result<String> {
+    let words: Vec<&str> = node.text()?.split_whitespace().collect();
+    if words.is_empty() {
+        return Err(node.error(format_args!("`{}` is empty", node.key)));
+    }
+    Ok(Escaped(words.join(" ").as_bytes()).to_string())
 }

@@ -1,8 +1,11 @@
 //! Decides what a file is from its content.
 
 use std::io;
+use std::path::Path;
 
-use super::input::Input;
+use super::budget::Budget;
+use super::content::Content;
+use super::input::{Input, Scratch};
 use crate::damage;
 use crate::formats::{Format, Recognition};
 
@@ -32,6 +35,17 @@ pub(super) fn detect(input: &mut Input<'_>, name: &[u8], insist: bool) -> io::Re
         Some((format, recognition)) => Some(Claim { format, marked: recognition >= Recognition::Remains }),
         None => None,
     })
+}
+
+/// Whether there is a file to check at `path`, which we must therefore not write over.
+pub(crate) fn is_of_known_format(path: &Path) -> bool {
+    let look = || {
+        let (content, mut scratch, budget) =
+            (Content::open(path, true)?, Scratch::default(), Budget::default());
+        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+        detect(&mut Input::new(&content, &mut scratch, LARGEST_SEARCHED, &budget)?, name, false)
+    };
+    path.is_file() && look().is_ok_and(|claim| claim.is_some())
 }
 
 fn strongest(input: &Input<'_>, name: &[u8]) -> Option<(Format, Recognition)> {

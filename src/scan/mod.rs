@@ -21,6 +21,7 @@ pub(crate) mod walk;
 pub(crate) use budget::Budget;
 pub(crate) use checker::{Checker, Keep, Origin, Outcome, Subject};
 pub(crate) use content::Content;
+pub(crate) use detect::is_of_known_format;
 pub(crate) use input::Scratch;
 pub(crate) use record::{Cause, Diagnostic, Excerpt, Record, Report};
 pub(crate) use stamp::Stamp;

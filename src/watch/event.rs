@@ -39,7 +39,7 @@ struct JsonEvent<'a, T> {
 
 /// How many files have each verdict, and how many are of no known format.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Counts {
+pub(crate) struct Counts {
     pub valid: u64,
     pub warning: u64,
     pub error: u64,

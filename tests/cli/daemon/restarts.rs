@@ -96,6 +96,7 @@ fn an_unreadable_state_is_set_aside_and_a_newer_one_is_left_alone() {
     let newer = scratch.read("good.db");
     scratch.run(&format!("{WATCH} --state good.db")).refuses("version 99, from a newer fmtlint");
     assert_eq!(scratch.read("good.db"), newer);
+    scratch.run(&format!("{WATCH} --state data/a")).refuses("it is a file to check");
 }
 
 /// The fixture is version 1 as released. It must open whole in every later release.
