@@ -81,8 +81,10 @@ impl Baseline {
         let located = |error: serde_json::Error| {
             let text = error.to_string();
             let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
-            let position = Some((error.line().max(1), error.column().max(1)));
-            SourceError { path: source.path.clone(), position, message: format!("not a baseline: {cause}") }
+            // serde_json counts columns in bytes.
+            let lines_before = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
+            let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+            source.error(offset, format_args!("not a baseline: {cause}"))
         };
         let Header { version } = serde_json::from_str(&source.text).map_err(located)?;
         if version != VERSION {
