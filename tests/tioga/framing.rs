@@ -135,6 +135,12 @@ fn file_len_must_be_the_size() {
 }
 
 #[test]
+fn nodes_are_not_checked_if_two_lengths_disagree_with_the_size() {
+    let report = changed(|file| (file.file_len, file.control_len, file.ops[3]) = (41, 29, 75));
+    assert_eq!(rules(report), ["file-length", "skipped"]);
+}
+
+#[test]
 fn a_trailer_that_has_moved_is_found_in_the_last_32_bytes() {
     let moved = |start: &[u8], rest: usize| report(&[b"text", start, &vec![b'x'; rest]].concat());
     let found = |length| {

@@ -84,6 +84,7 @@ fn the_last_of_a_repeated_property_counts() {
 #[test]
 fn plain_text_is_one_node() {
     assert_eq!(nodes(b"one\ntwo"), [Node::new(1, "", "one\ntwo")]);
+    assert_eq!(document(b"one").nodes().next().unwrap().text_offset, Some(0));
     let expected =
         ["framed Boolean(false)", "nodes Integer(1)", "comment_nodes Integer(0)", "depth Integer(1)"];
     let fields = fields(b"one\ntwo");
