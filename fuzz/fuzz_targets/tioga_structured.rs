@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|entropy: &[u8]| drop((fmtlint_testkit::tioga::KIT.structured)(entropy)));
+fmtlint_fuzz::target!(TIOGA_STRUCTURED);

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| fmtlint_testkit::xpat::fuzz_dictionary(bytes));
+fmtlint_fuzz::target!(XPAT_DICTIONARY);

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|entropy: &[u8]| drop((fmtlint_testkit::xpat::KIT.structured)(entropy)));
+fmtlint_fuzz::target!(XPAT_STRUCTURED);

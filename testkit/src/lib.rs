@@ -7,6 +7,7 @@ pub mod fsa;
 pub mod properties;
 pub mod ptkq;
 mod specimen;
+pub mod targets;
 pub mod tioga;
 pub mod xpat;
 

@@ -15,6 +15,13 @@ pub fn peak_memory<T>(job: impl FnOnce() -> T) -> (T, u64) {
     (result.expect("the job ran"), usage.bytes_max)
 }
 
+/// Runs `job`, and asserts that it never held [`MEMORY_LIMIT`] bytes.
+pub fn within_memory_limit<T>(job: impl FnOnce() -> T) -> T {
+    let (result, peak) = peak_memory(job);
+    assert!(peak < MEMORY_LIMIT, "the input took {peak} bytes of memory");
+    result
+}
+
 /// Decodes `bytes` and asserts that the findings are well formed, repeatable and cheap.
 pub fn check(format: Format, bytes: &[u8], context: &Context<'_>) -> Findings {
     let (findings, peak) = peak_memory(|| format.decode(bytes, context).findings);

@@ -1,0 +1,47 @@
+//! `dump` and `dump --json`, for every format.
+
+use fmtlint::policy::facts::{Facts, FieldRef, Snapshot};
+use fmtlint::{Context, Verdict};
+
+use super::{Seeds, Target, without_findings};
+use crate::{KITS, properties};
+
+/// The first byte chooses the format and whether to reseal the file, which is the rest.
+pub static DUMP: Target = Target { run: |input| without_findings(run, input), seeds: Seeds::tagged };
+
+const LEAVE_UNSEALED: u8 = 0x80;
+
+fn run(input: &[u8]) {
+    let [tag, ref bytes @ ..] = *input else { return };
+    let kit = KITS[usize::from(tag) % KITS.len()];
+    let mut bytes = bytes.to_vec();
+    if tag & LEAVE_UNSEALED == 0 {
+        (kit.reseal)(&mut bytes);
+    }
+    properties::inspect(kit.format, &bytes, &Context::default());
+
+    let decoded = kit.format.decode(&bytes, &Context::default());
+    let complete = decoded.findings.verdict() != Verdict::Error;
+    let facts = Facts::new(kit.format, bytes.len() as u64, decoded.model.as_ref(), complete);
+    let json = facts.to_json();
+    let snapshot = Snapshot::take(&facts, true, |_| true);
+    for field in FieldRef::all(kit.format) {
+        let data = facts.get(field);
+        let shown: Vec<_> = match field.name.split_once("[]") {
+            None => vec![&json[field.name]],
+            Some((list, member)) => {
+                let elements = json[list].as_array().expect("a list is an array").iter();
+                elements
+                    .map(|element| member.strip_prefix('.').map_or(element, |key| &element[key]))
+                    .collect()
+            }
+        };
+        assert_eq!(shown.len(), data.len(), "the number of values of {}", field.name);
+        if let Some(stored) = snapshot.fields.get(field.name) {
+            let stored = stored.as_array().map_or(vec![stored], |values| values.iter().collect());
+            assert_eq!(shown, stored, "{} is shown as it is remembered", field.name);
+            let recalled = snapshot.get(field).expect("the field was stored");
+            assert!(recalled.iter().eq(data.iter().map(|datum| &datum.value)), "{}", field.name);
+        }
+    }
+}
