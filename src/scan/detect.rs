@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::budget::Budget;
 use super::content::Content;
-use super::input::{Input, Scratch};
+use super::input::Input;
+use super::scratch::Scratch;
 use crate::damage;
 use crate::formats::{Format, Recognition};
 

@@ -7,6 +7,8 @@ use memmap2::MmapMut;
 
 use super::budget::{Budget, Reservation};
 use super::content::Content;
+use super::relay;
+use super::scratch::Scratch;
 use crate::formats::{Probe, parallel};
 
 /// One read of this much costs less than a read of each end.
@@ -15,20 +17,9 @@ const READ_AT_ONCE: u64 = 16 << 10;
 pub(super) const CHUNK: usize = 256 << 10;
 /// Files up to this size go into the thread's reused buffer.
 const LARGEST_IN_SCRATCH: u64 = 1 << 20;
+/// A shorter file has been streamed before a second thread would have got going.
+const SMALLEST_RELAYED: u64 = 8 << 20;
 const HUGE_PAGE: usize = 2 << 20;
-
-/// A buffer that a thread reuses from file to file.
-#[derive(Debug, Default)]
-pub(crate) struct Scratch(Vec<u8>);
-
-impl Scratch {
-    fn take(&mut self, length: usize) -> &mut [u8] {
-        if self.0.len() < length {
-            self.0.resize(length.next_power_of_two(), 0);
-        }
-        &mut self.0[..length]
-    }
-}
 
 /// A large file in memory. The pages are anonymous: a mapped file would raise SIGBUS if it were cut meanwhile.
 #[derive(Debug)]
@@ -111,7 +102,7 @@ impl<'a> Input<'a> {
         match self.bytes() {
             Some(bytes) => Probe::whole(name, bytes),
             None => {
-                let (head, tail) = self.scratch.0[..2 * Probe::WINDOW].split_at(Probe::WINDOW);
+                let (head, tail) = self.scratch.bytes()[..2 * Probe::WINDOW].split_at(Probe::WINDOW);
                 Probe::ends(name, self.size, head, tail)
             }
         }
@@ -121,7 +112,7 @@ impl<'a> Input<'a> {
     pub(super) fn bytes(&self) -> Option<&[u8]> {
         match &self.held {
             Held::Ends => None,
-            Held::InScratch => Some(&self.scratch.0[..self.size as usize]),
+            Held::InScratch => Some(&self.scratch.bytes()[..self.size as usize]),
             Held::InPages(pages) => Some(pages.bytes()),
         }
     }
@@ -153,11 +144,14 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// Passes the file to `take` in order, holding one chunk at a time.
+    /// Passes the file to `take` in order, holding only a few chunks at a time.
     pub(super) fn stream(&mut self, mut take: impl FnMut(&[u8]) + Send) -> io::Result<()> {
         if let Some(bytes) = self.bytes() {
             take(bytes);
             return Ok(());
+        }
+        if self.size >= SMALLEST_RELAYED {
+            return relay::pass(self.size, CHUNK, |offset, chunk| self.content.fill(offset, chunk), take);
         }
         // The ends stay where they are, at the front of the buffer.
         let buffer = &mut self.scratch.take(2 * Probe::WINDOW + CHUNK)[2 * Probe::WINDOW..];

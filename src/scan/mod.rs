@@ -15,6 +15,8 @@ mod lfs;
 pub(crate) mod panics;
 pub(crate) mod pool;
 mod record;
+mod relay;
+mod scratch;
 mod stamp;
 pub(crate) mod walk;
 
@@ -22,8 +24,8 @@ pub(crate) use budget::Budget;
 pub(crate) use checker::{Checker, Keep, Origin, Outcome, Subject};
 pub(crate) use content::Content;
 pub(crate) use detect::is_of_known_format;
-pub(crate) use input::Scratch;
 pub(crate) use record::{Cause, Diagnostic, Excerpt, Record, Report};
+pub(crate) use scratch::Scratch;
 pub(crate) use stamp::Stamp;
 
 /// Locks a mutex whose data stays sound even if a check panicked while holding it.
