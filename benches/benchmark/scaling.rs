@@ -23,8 +23,8 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
             let (small, large) = (format!("small-{}", workload.name), format!("large-{}", workload.name));
             scratch.generate(workload.name, smaller, &small)?;
             scratch.generate(workload.name, FACTOR * smaller, &large)?;
-            let check = |name| match workload.shape {
-                Shape::AllFaults => scratch.check([name]).finding_errors(),
+            let check = |name: &str| match workload.shape {
+                Shape::AllFaults => scratch.check(["--deny-warnings", name]).finding_errors(),
                 Shape::Typical | Shape::WorstCase => scratch.check([name]),
             };
             let compared = measure::compare(&check(&large), &check(&small))?;
