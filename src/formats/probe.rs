@@ -31,20 +31,13 @@ impl<'a> Probe<'a> {
         Self { name, size, head, tail }
     }
 
-    /// The format with the strongest claim, unless none has any.
+    /// The format with the strongest claim, unless none has any. The name settles a tie.
     pub fn detect(&self) -> Option<(Format, Recognition)> {
-        let mut best = None;
-        let mut strongest = Recognition::No;
-        for &format in Format::ALL {
-            let claim = format.recognise(self);
-            if claim == Recognition::Signature {
-                return Some((format, claim));
-            }
-            if claim > strongest {
-                (best, strongest) = (Some(format), claim);
-            }
-        }
-        Some((best?, strongest))
+        let claims = Format::ALL.iter().map(|&format| (format, format.recognise(self)));
+        claims.filter(|&(_, claim)| claim > Recognition::No).reduce(|best, next| {
+            let wins = next.1 > best.1 || next.1 == best.1 && next.0.has_customary_name(self.name);
+            if wins { next } else { best }
+        })
     }
 
     /// The file's bytes, if the probe holds them all.

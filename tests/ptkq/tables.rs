@@ -154,9 +154,10 @@ fn symbol_ids_are_non_zero_and_unique_and_their_users_are_not_blamed() {
 }
 
 #[test]
-fn an_unlinked_module_lists_no_symbols() {
+fn an_unlinked_module_lists_no_symbols_and_its_operands_are_strings() {
     let image = sample::query().into_version_1(true).write();
-    let findings = assert_rules(&image.patched(60, [0]), &["symbol-table"; 2]);
+    let findings =
+        assert_rules(&image.patched(60, [0]), &["symbol-table", "symbol-table", "string-id", "string-id"]);
     assert_eq!(
         findings.kept()[1].message,
         "NodeFields has 2 entries; in an unlinked module it must have none"

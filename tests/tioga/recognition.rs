@@ -91,7 +91,12 @@ fn weak_evidence_needs_a_name() {
 }
 
 #[test]
-fn a_file_that_merely_contains_a_document_is_not_claimed() {
+fn text_put_before_a_document_is_an_edit_of_it() {
+    assert_eq!(unnamed(&[&b"A new first line\n"[..], &write(&memo())].concat()), Remains);
+}
+
+#[test]
+fn an_archive_that_contains_a_document_is_not_claimed() {
     let document = write(&memo());
     let cut = &document[..document.len() - 20];
     let tar_header = [&b"memo.tioga"[..], &[0; 502]].concat();
@@ -101,9 +106,6 @@ fn a_file_that_merely_contains_a_document_is_not_claimed() {
         &[&tar_header, cut],
         &[b"!<arch>\nmemo.tioga/\n", &document],
         &[b"!<arch>\nmemo.tioga/\n", cut],
-        &[b"Subject: a memo\n\n", &document],
-        &[b"Subject: a memo\r\n\r\n", &document, b"\r\n--end--\r\n"],
-        &[b"bundle\n", &document, b"next\n", &document],
         &[b"PK\x03\x04\x14\0\0\0", &document, b"PK\x05\x06"],
     ];
     for (number, pieces) in cases.iter().enumerate() {

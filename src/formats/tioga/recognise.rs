@@ -1,16 +1,12 @@
 //! Decides whether a file is a Tioga document. Its only signature is the trailer, and plain text has none.
 
-use memchr::{memchr, memchr3_iter, memmem};
+use memchr::{memchr, memchr3_iter};
 
-use super::envelope::{
-    Envelope, file_len, first_nul_pair, follows_line_end, last_trailer_end, trailer_near_end,
-};
-use super::frame::{CONTROL_ID, Frame, Headers};
+use super::envelope::{Envelope, first_nul_pair, follows_line_end, last_trailer_end, trailer_near_end};
+use super::frame::{CONTROL_ID, Headers};
 use super::has_customary_name;
 use super::ops::{COMMENT_ROPE, DATA_ROPE};
-use crate::finding::Findings;
 use crate::formats::{Probe, Recognition};
-use crate::reader::slice;
 
 /// The one common archive whose headers are text, so that it begins as a document does.
 const AR_SIGNATURE: &[u8] = b"!<arch>\n";
@@ -45,7 +41,7 @@ fn is_damaged_document(bytes: &[u8]) -> bool {
             headers.is_linked && begins_as_document()
         }
         Envelope::FileLength { .. } | Envelope::ShiftedTrailer { .. } => {
-            trailer_near_end(bytes).is_some_and(|at| begins_as_document() && !ends_with_member(bytes, at))
+            trailer_near_end(bytes).is_some() && begins_as_document()
         }
         Envelope::Plain | Envelope::StrayNul { .. } | Envelope::ControlId(_) => false,
     }
@@ -54,19 +50,6 @@ fn is_damaged_document(bytes: &[u8]) -> bool {
 /// A data part is empty, or ends with a node's terminator.
 fn may_end_data(bytes: &[u8], at: usize) -> bool {
     at == 0 || follows_line_end(bytes, at)
-}
-
-/// Whether the trailer at `trailer_at` belongs to a whole document that starts later than the file does.
-fn ends_with_member(bytes: &[u8], trailer_at: usize) -> bool {
-    let is_member = || {
-        let recorded = file_len(bytes, trailer_at)?;
-        let start = recorded.span.end().checked_sub(recorded.value.into())?;
-        let member = slice(bytes, start, recorded.value.into())?;
-        Frame::read(member, &mut Findings::default()).parts?;
-        // Line ends that grew in the data part alone push the rest along in the same way.
-        Some(memmem::find_iter(bytes, b"\r\n").count() as u64 != start)
-    };
-    is_member().unwrap_or(false)
 }
 
 /// Whether a large file begins with text and goes on to framing, so that reading all of it is worthwhile.

@@ -54,6 +54,8 @@ fn check_table(
         (false, _) => {
             let message = format_args!("{kind} has {count} entries; in an unlinked module it must have none");
             findings.report(rules::SYMBOL_TABLE, contents.region(kind).span(), "symbol table", message);
+            // The loader goes by the flag, which the CRC does not cover.
+            return Operands::Strings(strings);
         }
     }
     findings.skip("the node types and fields that instructions name");
