@@ -24,14 +24,20 @@ pub(crate) fn shown(path: &Path) -> Escaped<'_> {
     Escaped(bytes(path))
 }
 
-/// `path` as seen from the absolute directory `base`, with `.` and `..` folded. Links are not resolved.
+/// `path` as seen from the absolute directory `base`, with `.` and `..` folded. A link is resolved only if `..`
+/// follows it, since that leads elsewhere than the text suggests.
 pub(crate) fn resolve(base: &Path, path: &Path) -> PathBuf {
     let mut resolved = PathBuf::with_capacity(bytes(base).len() + bytes(path).len() + 1);
     resolved.push(base);
     for component in path.components() {
         match component {
             Component::CurDir => {}
-            Component::ParentDir => drop(resolved.pop()),
+            Component::ParentDir => {
+                if resolved.is_symlink() {
+                    resolved = resolved.canonicalize().unwrap_or(resolved);
+                }
+                resolved.pop();
+            }
             other => resolved.push(other),
         }
     }

@@ -108,7 +108,9 @@ impl Arguments {
         };
         let previous = self.previous.as_deref().map(|old| remember(checker, old, roots)).transpose()?;
 
-        let mut reporting = Reporting::begin(&self.report, global, policy, roots)?;
+        let named = [&self.files_from, &self.previous, &self.baseline, &self.write_baseline];
+        let mut reporting =
+            Reporting::begin(&self.report, global, policy, roots.iter().chain(named.into_iter().flatten()))?;
         let (mut exit, mut flow) = (Exit::Clean, ControlFlow::Continue(()));
         let mut take = |Checked { record, hash, is_trouble }, bar: &ProgressBar| {
             exit = exit.max(if is_trouble { Exit::Trouble } else { Exit::Clean });

@@ -15,6 +15,7 @@ use super::output::Output;
 use crate::finding::Verdict;
 use crate::policy::Policy;
 use crate::report::{OutputFormat, Palette, Reporter, Summary};
+use crate::scan::companions::Companions;
 use crate::scan::{Record, is_of_known_format};
 use crate::{atomic, paths};
 
@@ -56,17 +57,17 @@ pub(super) struct Reporting<'a> {
 }
 
 impl<'a> Reporting<'a> {
-    /// `inputs` are the paths that the user named, none of which the report may overwrite.
+    /// `inputs` are the files that the user named, none of which the report may overwrite.
     pub(super) fn begin(
         options: &'a ReportOptions,
         global: &'a Global,
         policy: &'a Policy,
-        inputs: &[PathBuf],
+        inputs: impl Iterator<Item = &'a PathBuf>,
     ) -> Result<Self> {
         let palette = match &options.output_file {
-            Some(path) => {
-                prepare(path, inputs).with_context(|| cannot_write(path)).map(|()| Palette::default())?
-            }
+            Some(path) => prepare(path, policy, inputs)
+                .with_context(|| cannot_write(path))
+                .map(|()| Palette::default())?,
             None => global.palette(&io::stdout()),
         };
         let mut reporting = Self {
@@ -160,14 +161,17 @@ fn cannot_write(path: &Path) -> String {
 }
 
 /// Finds out before the run whether the report would fail to be written, or overwrite a file that we check.
-fn prepare(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+fn prepare<'i>(path: &Path, policy: &'i Policy, inputs: impl Iterator<Item = &'i PathBuf>) -> Result<()> {
     if path.is_dir() {
         bail!("it is a directory");
     }
-    let real = path.canonicalize().ok().filter(|real| real.is_file());
-    let is_input = real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real);
-    if is_input || is_of_known_format(path) {
-        bail!("it is a file to check, and those are never changed");
+    if let Some(real) = path.canonicalize().ok().filter(|real| real.is_file()) {
+        let configs = policy.config.sources.iter().map(|source| &*source.path);
+        let mut read = inputs.map(PathBuf::as_path).chain(configs).chain(policy.named_dictionaries());
+        let is_input = read.any(|input| input.canonicalize().is_ok_and(|input| input == real));
+        if is_input || is_of_known_format(path) || Companions::on_disk().holds(&real) {
+            bail!("it is a file that fmtlint reads, and those are never changed");
+        }
     }
     Ok(fs::create_dir_all(paths::directory_of(path))?)
 }

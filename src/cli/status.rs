@@ -36,7 +36,8 @@ impl Arguments {
             &global.policy(Flags { deny_warnings: self.report.deny_warnings, ..Flags::default() })?;
         let states = self.relevant(policy, self.state.open(policy, false)?)?;
         let wanted = Roots::new(&policy.base, self.paths.iter().cloned());
-        let mut reporting = Reporting::begin(&self.report, global, policy, &[])?;
+        let mut reporting =
+            Reporting::begin(&self.report, global, policy, states.iter().map(|state| &state.path))?;
         let mut records = Vec::new();
         for (index, state) in states.iter().enumerate() {
             // Where states overlap, the first speaks.
@@ -78,6 +79,10 @@ impl Arguments {
             if !states.iter().any(|state| state.overlaps(&policy.absolute(path))) {
                 bail!("{} has not been watched", paths::shown(path));
             }
+            let is_known = |state: &State| state.database.knows(&policy.absolute(path)).unwrap_or(true);
+            if let Some(error) = path.metadata().err().filter(|_| !states.iter().any(is_known)) {
+                bail!("nothing is known of {}: {error}", paths::shown(path));
+            }
         }
         let focus =
             states::roots(policy, &self.paths).unwrap_or_else(|| Roots::new(&policy.base, [".".into()]));
@@ -91,6 +96,12 @@ impl Arguments {
     /// Says so if the state may not be the whole truth.
     fn qualify(&self, global: &Global, state: &State, is_scanned: bool) {
         let roots: Vec<String> = state.roots.paths().map(|root| paths::shown(root).to_string()).collect();
+        for root in state.roots.paths().filter(|root| !root.exists()) {
+            global.complain(
+                "warning",
+                format_args!("{} is gone, so its files are missing", paths::shown(root)),
+            );
+        }
         if !is_scanned {
             global.complain(
                 "warning",

@@ -110,6 +110,12 @@ impl Policy {
         conditions.filter(|condition| condition.looks_back()).map(|condition| condition.field)
     }
 
+    /// The dictionaries that the flags and the overrides name.
+    pub fn named_dictionaries(&self) -> impl Iterator<Item = &Path> {
+        let overridden = self.config.overrides.iter().filter_map(|entry| entry.dictionary.as_deref());
+        self.flags.dictionary.as_deref().into_iter().chain(overridden)
+    }
+
     /// The settings for one file.
     pub fn scope<'a>(&'a self, path: &'a Path) -> Scope<'a> {
         Scope { policy: self, path, overrides: self.overridden.matches(&self.base, path) }

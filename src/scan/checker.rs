@@ -2,28 +2,24 @@
 
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::budget::Budget;
-use super::companions::{Companions, Consulted, Database};
+use super::companions::{Companions, Consulted};
 use super::content::Content;
 use super::decode::Decoding;
-use super::detect::{self, Claim};
+use super::identify::Identity;
 use super::input::Input;
+use super::panics;
 use super::record::Report;
 use super::scratch::Scratch;
-use super::{lfs, panics};
 use crate::catalogue::file;
 use crate::formats::{Context, Format};
 use crate::policy::baseline::ContentHash;
 use crate::policy::facts::Snapshot;
 use crate::policy::{Policy, Scope};
 use crate::text::Escaped;
-
-/// An XPAT file shorter than its header may have no signature left, so only a dictionary can vouch for it.
-const XPAT_HEADER: u64 = 512;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Checker<'a> {
@@ -66,13 +62,6 @@ pub(crate) struct Outcome {
     pub snapshot: Option<Snapshot>,
     /// `Some` if the outcome depends on the file's XPAT companions, or on its having none.
     pub consulted: Option<Consulted>,
-}
-
-/// What a file turned out to be.
-enum Identity {
-    Known(Claim, Option<Arc<Database>>),
-    LfsPointer { size: u64 },
-    Unknown,
 }
 
 impl<'a> Subject<'a> {
@@ -159,7 +148,13 @@ impl Checker<'_> {
                 outcome.report = Some(Report::of(Some(claim.format)));
                 let decoding =
                     Decoding { subject, scope, claim, database: database.as_deref(), keep: self.keep };
-                return decoding.run(&mut input, outcome);
+                decoding.run(&mut input, outcome)?;
+                let lacks_dictionary =
+                    claim.format == Format::Xpat && database.is_none() && subject.name().is_some();
+                if let Some(report) = outcome.report.as_mut().filter(|_| lacks_dictionary) {
+                    report.notes.extend(self.companions.doubts(&self.policy.absolute(subject.path)));
+                }
+                return Ok(());
             }
             Identity::LfsPointer { size } => {
                 let message = format!("this is a Git LFS pointer, not the {size} bytes that it stands for");
@@ -188,72 +183,12 @@ impl Checker<'_> {
         outcome.report = Some(report);
         Ok(())
     }
-
-    fn identify(
-        &self,
-        subject: Subject<'_>,
-        scope: &Scope<'_>,
-        input: &mut Input<'_>,
-        consulted: &mut Option<Consulted>,
-    ) -> io::Result<Identity> {
-        let name = subject.name().unwrap_or_default();
-        let absolute = || self.policy.absolute(subject.path);
-        let pointer_size = input.bytes().and_then(lfs::Pointer::parse).map(|pointer| pointer.size);
-        let is_named = subject.origin == Origin::Named;
-        let required = scope.format().filter(|_| !self.is_companion(scope, &absolute()));
-        let detected = if pointer_size.is_some() {
-            None
-        } else {
-            detect::detect(input, name, is_named || required.is_some())?
-        };
-        let mut claim = match required {
-            Some(format) => {
-                detected.filter(|claim| claim.format == format).or(Some(Claim { format, marked: false }))
-            }
-            None => detected,
-        };
-
-        let may_be_listed =
-            || !name.is_empty() && (input.size < XPAT_HEADER || Format::Xpat.has_customary_name(name));
-        let mut database = None;
-        if claim.map_or_else(may_be_listed, |claim| claim.format == Format::Xpat) {
-            let path = absolute();
-            let found = self.companions.find(&path, scope.dictionary());
-            *consulted = Some(if found.is_ok() {
-                Vec::new()
-            } else {
-                self.companions.survey(&path, scope.dictionary())
-            });
-            database = match claim {
-                Some(_) => found?,
-                None => found.ok().flatten().filter(|database| database.dictionary.lists(name)),
-            };
-            claim = claim.or(database.is_some().then_some(Claim { format: Format::Xpat, marked: false }));
-        }
-
-        let is_expected = || {
-            let by_name = Format::ALL.iter().any(|format| format.has_customary_name(name));
-            is_named || claim.is_some() || subject.previous.is_some() || by_name
-        };
-        Ok(match (pointer_size, claim) {
-            (Some(size), _) if is_expected() => Identity::LfsPointer { size },
-            (None, Some(claim)) => Identity::Known(claim, database),
-            _ => Identity::Unknown,
-        })
-    }
-
-    /// A format required of a whole directory does not cover the dictionary and the text that lie in it.
-    fn is_companion(&self, scope: &Scope<'_>, absolute: &Path) -> bool {
-        scope.dictionary().is_some_and(|dictionary| {
-            let is_text = |database: Arc<Database>| database.text_paths().iter().any(|text| text == absolute);
-            dictionary == absolute || self.companions.named(dictionary).is_ok_and(is_text)
-        })
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use std::path::PathBuf;
+    use std::sync::Arc;
 
     use super::*;
     use crate::policy::config::Config;

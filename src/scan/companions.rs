@@ -60,10 +60,8 @@ impl Database {
     fn read(store: Arc<dyn Store>, path: &Path) -> io::Result<Arc<Self>> {
         let content = store.open(path)?;
         if content.size() > LARGEST_DICTIONARY {
-            return Err(io::Error::other(format!(
-                "it is larger than the limit of {} MiB",
-                LARGEST_DICTIONARY >> 20
-            )));
+            let message = format!("it is larger than the limit of {} MiB", LARGEST_DICTIONARY >> 20);
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
         }
         let parsed = DataDictionary::parse(&content.part(0, content.size())?);
         let dictionary = parsed.map_err(|error| io::Error::other(error.to_string()))?;
@@ -96,10 +94,17 @@ impl Database {
     }
 }
 
+/// The dictionaries of one directory.
+#[derive(Default)]
+struct Beside {
+    usable: Vec<Arc<Database>>,
+    unusable: Vec<(PathBuf, Option<Stamp>, String)>,
+}
+
 /// Remembers what it has read, so that a directory is listed once however many files it holds.
 pub(crate) struct Companions {
     store: Arc<dyn Store>,
-    beside: Mutex<HashMap<PathBuf, Arc<[Arc<Database>]>>>,
+    beside: Mutex<HashMap<PathBuf, Arc<Beside>>>,
     named: Mutex<HashMap<PathBuf, Arc<Database>>>,
 }
 
@@ -117,13 +122,43 @@ impl Companions {
         if let Some(named) = named {
             return self.named(named).map(Some);
         }
-        let (Some(directory), Some(name)) = (file.parent(), file.file_name()) else { return Ok(None) };
-        let databases = cached(&self.beside, directory, || {
-            let mut paths = self.store.dictionaries(directory);
+        let name = file.file_name().unwrap_or_default().as_encoded_bytes();
+        Ok(self.beside(file).usable.iter().find(|database| database.dictionary.lists(name)).cloned())
+    }
+
+    /// Says why each unusable dictionary beside the file is so, since one of them may be meant to list it.
+    pub(crate) fn doubts(&self, file: &Path) -> Vec<String> {
+        self.beside(file).unusable.iter().map(|(_, _, why)| why.clone()).collect()
+    }
+
+    /// Whether the file is a dictionary, or the text of one beside it.
+    pub(crate) fn holds(&self, file: &Path) -> bool {
+        let is_part = |database: &Arc<Database>| {
+            database.path == file || database.text_paths().iter().any(|text| text == file)
+        };
+        self.beside(file).usable.iter().any(is_part)
+    }
+
+    fn beside(&self, file: &Path) -> Arc<Beside> {
+        let directory = paths::directory_of(file);
+        let read = || {
+            let (mut paths, mut beside) = (self.store.dictionaries(directory), Beside::default());
             paths.sort();
-            Ok(paths.iter().filter_map(|path| Database::read(Arc::clone(&self.store), path).ok()).collect())
-        })?;
-        Ok(databases.iter().find(|database| database.dictionary.lists(name.as_encoded_bytes())).cloned())
+            for path in paths {
+                let stamp = Stamp::at(&path);
+                match Database::read(Arc::clone(&self.store), &path) {
+                    Ok(database) => beside.usable.push(database),
+                    // What is too large is a disk image.
+                    Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {}
+                    Err(error) => {
+                        let why = unusable(Path::new(path.file_name().unwrap_or_default()), &error);
+                        beside.unusable.push((path, stamp, why));
+                    }
+                }
+            }
+            Ok(Arc::new(beside))
+        };
+        cached(&self.beside, directory, read).unwrap_or_default()
     }
 
     /// A dictionary that the user named. One that git does not hold is read from the disk.
@@ -132,9 +167,7 @@ impl Companions {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Database::read(Arc::new(Disk), path),
             result => result,
         };
-        let unusable =
-            |error| io::Error::other(format!("the dictionary {} is unusable: {error}", paths::shown(path)));
-        cached(&self.named, path, read).map_err(unusable)
+        cached(&self.named, path, read).map_err(|error| io::Error::other(unusable(path, &error)))
     }
 
     /// What a check of `file` would consult now.
@@ -142,11 +175,18 @@ impl Companions {
         let mut consulted = Consulted::new();
         match self.find(file, named) {
             Ok(Some(database)) => drop(database.open_text(&mut consulted)),
-            Ok(None) => {}
+            Ok(None) => {
+                consulted
+                    .extend(self.beside(file).unusable.iter().map(|(path, stamp, _)| (path.clone(), *stamp)));
+            }
             Err(_) => consulted.extend(named.map(|path| (path.to_owned(), Stamp::at(path)))),
         }
         consulted
     }
+}
+
+fn unusable(dictionary: &Path, error: &io::Error) -> String {
+    format!("the dictionary {} is unusable: {error}", paths::shown(dictionary))
 }
 
 fn cached<T: Clone>(

@@ -9,6 +9,7 @@ mod content;
 mod decode;
 mod detect;
 pub(crate) mod git;
+mod identify;
 mod input;
 mod judge;
 mod lfs;

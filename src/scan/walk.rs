@@ -45,14 +45,7 @@ pub(crate) fn typed(root: &Path, entry: PathBuf) -> PathBuf {
 impl<'a> Walk<'a> {
     /// Every file under `roots`, once each, even if the roots overlap.
     pub(crate) fn entries(self, roots: &'a [PathBuf]) -> impl Iterator<Item = Entry> + Send + 'a {
-        let key = move |path: &Path| {
-            // Folding `..` would make two files look alike when it follows a link.
-            if path.iter().any(|part| part == "..") {
-                self.policy.base.join(path)
-            } else {
-                self.policy.absolute(path)
-            }
-        };
+        let key = move |path: &Path| self.policy.absolute(path);
         let mut given = HashSet::new();
         let roots: Vec<&PathBuf> = roots.iter().filter(|root| given.insert(key(root))).collect();
         let given = std::sync::Arc::new(given);

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
+use std::process::{ExitStatus, Stdio};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -64,7 +65,7 @@ impl Command {
         }))
     }
 
-    async fn deliver(&self, event: &[u8]) -> io::Result<()> {
+    async fn deliver(&self, event: &[u8]) -> io::Result<ExitStatus> {
         let mut command = tokio::process::Command::new(&self.program);
         // Standard output carries the events, so the command's own goes to standard error.
         command.args(&self.arguments).current_dir(&self.directory).stdin(Stdio::piped()).stdout(io::stderr());
@@ -80,8 +81,15 @@ impl Command {
             |_| io::Error::other(format!("it was killed after {}", humantime::format_duration(self.timeout)));
         let status = tokio::time::timeout(self.timeout, run).await.map_err(timed_out)??;
         group.0 = None;
-        if status.success() { Ok(()) } else { Err(io::Error::other(status.to_string())) }
+        Ok(status)
     }
+}
+
+/// Whether someone else stopped the command, as on a shutdown. Its alert then waits for the next start.
+fn was_interrupted(status: ExitStatus) -> bool {
+    // A shell passes on the signal that ended its child as 128 more.
+    let signal = status.signal().or(status.code().map(|code| code - 128));
+    [Signal::TERM, Signal::INT, Signal::HUP, Signal::KILL].iter().any(|stop| Some(stop.as_raw()) == signal)
 }
 
 /// Kills a command that is given up on, with all that it has started.
@@ -138,7 +146,10 @@ pub(super) async fn run(mut orders: UnboundedReceiver<Order>, inbox: Arc<Inbox>,
         {
             let (inbox, metrics) = (Arc::clone(&inbox), Arc::clone(&metrics));
             running.spawn(async move {
-                if let Err(error) = command.deliver(&alert.body).await {
+                let ended = command.deliver(&alert.body).await;
+                let was_interrupted = ended.as_ref().is_ok_and(|&status| was_interrupted(status));
+                let failure = ended.map(|status| (!status.success()).then(|| status.to_string()));
+                if let Some(error) = failure.unwrap_or_else(|error| Some(error.to_string())) {
                     metrics.command_failures.add();
                     warn!(
                         "on_change failed for {}: {}: {error}",
@@ -146,7 +157,9 @@ pub(super) async fn run(mut orders: UnboundedReceiver<Order>, inbox: Arc<Inbox>,
                         paths::shown(&command.program)
                     );
                 }
-                inbox.post(|mail| mail.delivered.push(alert.id));
+                if !was_interrupted {
+                    inbox.post(|mail| mail.delivered.push(alert.id));
+                }
                 alert.path
             });
         }

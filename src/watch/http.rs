@@ -89,6 +89,9 @@ async fn respond(
         _ if !matches!(*request.method(), Method::GET | Method::HEAD) => {
             (StatusCode::METHOD_NOT_ALLOWED, TEXT, "read-only\n".into())
         }
+        "/healthz" if site.metrics.is_output_blocked() => {
+            (StatusCode::SERVICE_UNAVAILABLE, TEXT, "standard output is blocked\n".into())
+        }
         "/healthz" if site.metrics.ready.get() == 0 => {
             (StatusCode::SERVICE_UNAVAILABLE, TEXT, "starting\n".into())
         }

@@ -1,6 +1,6 @@
 //! Where other threads leave word for the engine. Events are merged by path, so that memory stays bounded.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Instant;
@@ -51,6 +51,8 @@ impl Hint {
 #[derive(Debug, Default)]
 pub(super) struct Mail {
     pub hints: HashMap<PathBuf, Hint>,
+    /// What has come or gone in the directories on the way to the roots and companions.
+    pub entries: HashSet<PathBuf>,
     /// Events were lost, so everything must be scanned.
     pub overflowed: bool,
     pub looks: Vec<Look>,
@@ -61,6 +63,14 @@ pub(super) struct Mail {
 }
 
 impl Mail {
+    pub(super) fn entry(&mut self, path: PathBuf) {
+        if self.entries.len() < MOST_HINTS {
+            self.entries.insert(path);
+        } else {
+            self.overflowed = true;
+        }
+    }
+
     pub(super) fn hint(&mut self, path: PathBuf, hint: Hint) {
         if self.hints.len() < MOST_HINTS || self.hints.contains_key(&path) {
             self.hints.entry(path).and_modify(|earlier| *earlier = earlier.then(hint)).or_insert(hint);

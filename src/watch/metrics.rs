@@ -2,10 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use crate::finding::Verdict;
 use crate::formats::Format;
 use crate::policy::by_name::Named;
+use crate::scan::Stamp;
+
+const LONGEST_WRITE: Duration = Duration::from_secs(5);
 
 #[derive(Debug, Default)]
 pub(super) struct Figure(AtomicU64);
@@ -26,6 +30,8 @@ impl Figure {
 
 #[derive(Debug, Default)]
 pub(super) struct Metrics {
+    /// While standard output is being written, when that began, in nanoseconds since 1970.
+    pub printing_since: Figure,
     pub ready: Figure,
     pub pending: Figure,
     pub polled: Figure,
@@ -38,6 +44,12 @@ pub(super) struct Metrics {
 }
 
 impl Metrics {
+    /// Whether the engine is stuck, because nobody reads standard output.
+    pub(super) fn is_output_blocked(&self) -> bool {
+        let since = self.printing_since.get();
+        since != 0 && Duration::from_nanos((Stamp::now() as u64).saturating_sub(since)) > LONGEST_WRITE
+    }
+
     /// `files` counts the files of each format and verdict, unless the state cannot be read.
     pub(super) fn render(&self, files: Option<&BTreeMap<(Option<Format>, Verdict), u64>>) -> String {
         let heading = |name: &str, help| {

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use anyhow::{Context, Result};
+
 use crate::paths;
 use crate::scan::walk;
 
@@ -26,6 +28,16 @@ impl Roots {
             inner.absolute.starts_with(&outer.absolute) && !has_link(&outer.absolute, &inner.absolute)
         });
         Self(roots)
+    }
+
+    /// A root that was watched before may come back; any other that is missing is a mistake.
+    pub(crate) fn must_exist_unless_in(&self, known: &Self) -> Result<()> {
+        self.0.iter().filter(|root| !known.is_root(&root.absolute)).try_for_each(|root| {
+            root.absolute
+                .metadata()
+                .map(drop)
+                .with_context(|| format!("cannot watch {}", paths::shown(&root.typed)))
+        })
     }
 
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {

@@ -13,7 +13,7 @@ use notify::{
 };
 use tracing::{debug, warn};
 
-use super::inbox::{Hint, Inbox, Writer};
+use super::inbox::{Hint, Inbox, Mail, Writer};
 use crate::paths;
 
 /// The `f_type`s of file systems that others can change without this kernel's knowledge.
@@ -36,19 +36,41 @@ const NETWORK_FILE_SYSTEMS: [(u32, &str); 13] = [
 pub(super) struct Watcher {
     /// `None` if the system gave us no inotify instance.
     notify: Option<RecommendedWatcher>,
+    /// Hears only of entries that come and go, so that a busy `/tmp` above a root costs little.
+    names: Option<RecommendedWatcher>,
     /// Each reason for polling is logged once.
     warned: Vec<String>,
 }
 
 impl Watcher {
     pub(super) fn new(inbox: Arc<Inbox>) -> Self {
+        let start = |kinds, take: fn(&mut Mail, Event)| {
+            let inbox = Arc::clone(&inbox);
+            let deliver = move |event: notify::Result<Event>| match event {
+                Ok(event) if !event.need_rescan() => inbox.post(|mail| take(mail, event)),
+                lost => {
+                    debug!("events were lost: {lost:?}");
+                    inbox.post(|mail| mail.overflowed = true);
+                }
+            };
+            RecommendedWatcher::new(
+                deliver,
+                Config::default().with_follow_symlinks(false).with_event_kinds(kinds),
+            )
+        };
         // By default notify reports opens and reads too, so that our own checks would wake us.
-        let kinds = EventKindMask::CORE | EventKindMask::ACCESS_CLOSE;
-        let config = Config::default().with_follow_symlinks(false).with_event_kinds(kinds);
-        let notify = RecommendedWatcher::new(move |event| deliver(&inbox, event), config).inspect_err(|error| {
+        let notify = start(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE, take_hints).inspect_err(|error| {
             warn!("polling, since inotify is not to be had ({error}); see the sysctl fs.inotify.max_user_instances");
         });
-        Self { notify: notify.ok(), warned: Vec::new() }
+        let kinds = EventKindMask::CREATE | EventKindMask::REMOVE | EventKindMask::MODIFY_NAME;
+        let names = start(kinds, |mail, event| event.paths.into_iter().for_each(|path| mail.entry(path)));
+        Self { notify: notify.ok(), names: names.ok(), warned: Vec::new() }
+    }
+
+    /// Where this fails, reconciling finds the change.
+    pub(super) fn arm_names(&mut self, directory: &Path) {
+        let _best_effort =
+            self.names.as_mut().map(|names| names.watch(directory, RecursiveMode::NonRecursive));
     }
 
     /// Returns whether events will tell of every change in the directory. If not, it must be polled.
@@ -82,14 +104,7 @@ fn network_name(file_system: u32) -> Option<&'static str> {
     NETWORK_FILE_SYSTEMS.iter().find(|&&(magic, _)| magic == file_system).map(|&(_, name)| name)
 }
 
-fn deliver(inbox: &Inbox, event: notify::Result<Event>) {
-    let event = match event {
-        Ok(event) if !event.need_rescan() => event,
-        lost => {
-            debug!("events were lost: {lost:?}");
-            return inbox.post(|mail| mail.overflowed = true);
-        }
-    };
+fn take_hints(mail: &mut Mail, event: Event) {
     let by = |writer| Hint { writer, vacated: false };
     let hint = match event.kind {
         // Each side of a rename has had an event of its own.
@@ -105,7 +120,7 @@ fn deliver(inbox: &Inbox, event: notify::Result<Event>) {
         }
         _ => by(Writer::Unknown),
     };
-    inbox.post(|mail| event.paths.into_iter().for_each(|path| mail.hint(path, hint)));
+    event.paths.into_iter().for_each(|path| mail.hint(path, hint));
 }
 
 #[cfg(test)]

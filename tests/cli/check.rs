@@ -241,3 +241,11 @@ fn an_lfs_pointer_is_reported_where_one_of_our_files_should_be() {
         .gives(&["a.fsa error file/lfs-pointer", "c.tioga error file/lfs-pointer"])
         .says("git lfs pull");
 }
+
+#[test]
+fn the_name_decides_between_two_signatures_and_an_edited_document_is_known_under_any() {
+    let memo = sample("tioga/memo.tioga");
+    let (both, edited) = ([b"PTKQ", &memo[4..]].concat(), [b"The ", &memo[..]].concat());
+    let scratch = Scratch::with(&[("both.tioga", &both), ("edited", &edited)]);
+    scratch.check("").gives(&["both.tioga valid", "edited error tioga/file-length"]);
+}

@@ -141,7 +141,11 @@ fn a_report_goes_to_a_file_but_never_over_one_that_we_check() {
         assert_eq!(scratch.check("a.fsa --output-file out/report").exits(1).says("Checked 1 file").out, "");
     }
     assert_eq!(scratch.read("out/report"), scratch.check("a.fsa").out.as_bytes());
-    scratch.check("a.fsa --output-file other/b.fsa").refuses("never changed");
+    scratch.write_database("db");
+    scratch.check("--write-baseline known.json");
+    for taken in ["other/b.fsa", "db/db.dd", "db/db.txt", "known.json"] {
+        scratch.check(&format!("a.fsa --baseline known.json --output-file {taken}")).refuses("never changed");
+    }
     scratch.check("a.fsa --output-file a.fsa/report").refuses("cannot write the report");
     assert_eq!(scratch.read("other/b.fsa"), sound());
 }

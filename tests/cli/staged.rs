@@ -161,3 +161,19 @@ fn outside_a_repository_or_without_git_it_is_refused() {
     scratch.run("hook install").refuses("not a git repository");
     scratch.fmtlint("check --staged").env("PATH", "").run().refuses("cannot run git");
 }
+
+#[test]
+fn a_change_to_a_named_dictionarys_text_rechecks_the_exports() {
+    let config = b"[[override]]\npaths = ['exports']\ndictionary = 'db/db.dd'";
+    let scratch =
+        Scratch::repository(&[("fmtlint.toml", config), ("exports/a", &sample("xpat/paragraphs.exp"))]);
+    scratch.write_database("db");
+    scratch.git("add -A");
+    scratch.git("commit -qm first");
+    stage(&scratch, "db/db.txt", b"a shorter text");
+    scratch
+        .check("--staged")
+        .gives(&["db/db.rgn error xpat/pointer-bounds", "exports/a error xpat/pointer-bounds"]);
+    scratch.git("rm -q db/db.dd");
+    scratch.check("--staged").gives(&["exports/a error file/unreadable"]);
+}

@@ -64,3 +64,20 @@ fn a_fault_deep_in_a_streamed_file_is_located_and_shown() {
     let run = scratch.run("check --max-file-size 1MiB").exits(1);
     run.says("xpat/match-order").says(&format!("byte {at} ")).says(" 01 00 00 00 ").says(": 1 error");
 }
+
+#[test]
+fn a_dictionary_that_cannot_be_used_is_noted() {
+    let scratch = Scratch::new();
+    scratch.write_database("");
+    scratch.write("db.dd", &sample("xpat/db.dd")[..500]);
+    scratch.run("check").exits(0).says("note: db.rgn: the dictionary db.dd is unusable");
+}
+
+#[test]
+fn companions_are_found_where_a_path_through_a_link_really_leads() {
+    let scratch = Scratch::with(&[("real/sub/other", b"")]);
+    scratch.write_database("real");
+    scratch.write("real/db.txt", "a shorter text");
+    std::os::unix::fs::symlink("real/sub", scratch.path("link")).unwrap();
+    scratch.check("link/../db.rgn").gives(&["link/../db.rgn error xpat/pointer-bounds"]);
+}

@@ -78,7 +78,7 @@ impl Staged {
         }
         changes
             .retain(|path, _| roots.is_empty() || path.ancestors().any(|ancestor| wanted.contains(ancestor)));
-        add_dependents(&index, &companions, &mut changes)?;
+        add_dependents(policy, &index, &companions, &mut changes)?;
         let files = changes.into_iter().filter(|(path, _)| !policy.excludes_file(path));
         let files = files.filter_map(|(path, (blob, before))| {
             Some(StagedFile { path: paths::relative(&policy.base, &path).into_owned(), blob: blob?, before })
@@ -137,16 +137,28 @@ fn parse(top: &Path, diff: &[u8]) -> Changes {
 }
 
 /// Adds the XPAT files whose dictionary or text is changed, since they may no longer agree with it.
-fn add_dependents(index: &Index, companions: &Companions, changes: &mut Changes) -> io::Result<()> {
-    for database in index.dictionaries.iter().filter_map(|path| companions.named(path).ok()) {
-        if !database.text_paths().iter().chain([&database.path]).any(|path| changes.contains_key(path)) {
-            continue;
-        }
-        for name in database.dictionary.files().filter_map(|listed| paths::from_bytes(listed).file_name()) {
-            let path = database.path.with_file_name(name);
-            if let Some(blob) = index.entries()?.get(&path) {
-                changes.entry(path).or_insert_with(|| (Some(blob.clone()), None));
-            }
+fn add_dependents(
+    policy: &Policy,
+    index: &Index,
+    companions: &Companions,
+    changes: &mut Changes,
+) -> io::Result<()> {
+    let is_touched = |dictionary: &&Path| {
+        let texts = companions.named(dictionary).map(|database| database.text_paths()).unwrap_or_default();
+        changes.contains_key(*dictionary) || texts.iter().any(|text| changes.contains_key(text))
+    };
+    let known = index.dictionaries.iter().map(PathBuf::as_path).chain(policy.named_dictionaries());
+    let touched: HashSet<&Path> = known.filter(is_touched).collect();
+    if touched.is_empty() {
+        return Ok(());
+    }
+    for (path, blob) in index.entries()? {
+        let depends = match policy.scope(path).dictionary() {
+            Some(named) => touched.contains(named),
+            None => companions.find(path, None)?.is_some_and(|database| touched.contains(&*database.path)),
+        };
+        if depends {
+            changes.entry(path.clone()).or_insert_with(|| (Some(blob.clone()), None));
         }
     }
     Ok(())

@@ -13,10 +13,10 @@ use tracing::{debug, info};
 use super::Engine;
 use crate::paths;
 use crate::policy::Policy;
-use crate::scan::Report;
+use crate::scan::{Report, Stamp};
 use crate::watch::alerts::{Alert, Command, Order};
 use crate::watch::event::{self, Counts, Event, Printer};
-use crate::watch::state::{Row, Sink};
+use crate::watch::state::{LOOK_AGAIN, Row, Sink};
 
 /// While the workers are busy, changes are saved together, up to this many or for this long.
 const LARGEST_BATCH: usize = 2048;
@@ -64,7 +64,12 @@ impl Engine {
             if row.announced.is_some() {
                 self.tell(path, None, &row);
             }
-            self.store.put(path, None);
+            // A root that is gone may only be unmounted, so the history of its files waits for it.
+            let may_return = row.accepted.is_some()
+                && self.roots.split(path).is_some_and(|(root, _)| !root.absolute.exists());
+            let dormant =
+                may_return.then(|| Row { report: None, announced: None, settings: LOOK_AGAIN, ..row });
+            self.store.put(path, dormant);
         }
     }
 
@@ -141,7 +146,7 @@ impl Engine {
         self.is_ready = true;
         self.metrics.ready.set(1);
         self.scrub.due = Some(Instant::now());
-        write_out(&line)?;
+        self.write_out(&line)?;
         info!("ready; the state is in {}", paths::shown(self.store.path()));
         let _not_under_systemd = sd_notify::notify(&[NotifyState::Ready]);
         Ok(())
@@ -152,11 +157,14 @@ impl Engine {
         events
             .into_iter()
             .try_for_each(|event| self.outbox.printer.event(&mut text, event, &self.policy, self.is_ready))?;
-        write_out(&text)
+        self.write_out(&text)
     }
-}
 
-fn write_out(text: &[u8]) -> Result<()> {
-    let mut out = io::stdout().lock();
-    out.write_all(text).and_then(|()| out.flush()).context("cannot write to standard output")
+    fn write_out(&self, text: &[u8]) -> Result<()> {
+        self.metrics.printing_since.set(Stamp::now() as u64);
+        let mut out = io::stdout().lock();
+        out.write_all(text).and_then(|()| out.flush()).context("cannot write to standard output")?;
+        self.metrics.printing_since.set(0);
+        Ok(())
+    }
 }

@@ -28,9 +28,9 @@ impl Dependents {
         companions::is_dictionary(path) || !self.of.is_empty() && self.of.contains_key(path)
     }
 
-    /// The directories that hold companions, which may lie outside the roots.
-    pub(super) fn directories(&self) -> impl Iterator<Item = &Path> {
-        self.of.keys().map(|companion| paths::directory_of(companion))
+    /// The companions in use, which may lie outside the roots.
+    pub(super) fn all(&self) -> Vec<PathBuf> {
+        self.of.keys().cloned().collect()
     }
 
     pub(super) fn companions(&self) -> Arc<Companions> {
@@ -49,8 +49,8 @@ impl Engine {
         for (companion, _) in consulted {
             let is_new =
                 self.dependents.of.entry(companion.clone()).or_default().insert(dependent.to_owned());
-            if is_new && !self.watch().poll {
-                self.watcher.arm(paths::directory_of(companion));
+            if is_new {
+                self.watch_way(companion);
             }
         }
     }

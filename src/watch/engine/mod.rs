@@ -7,6 +7,7 @@ mod patience;
 mod scrub;
 mod settle;
 mod survey;
+mod ways;
 
 use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -14,14 +15,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use tokio::sync::mpsc::UnboundedSender;
-use tracing::{info, warn};
+use tracing::{error, info, warn};
 
 use self::announce::Outbox;
 use self::companions::Dependents;
 use self::scrub::Scrub;
 use self::survey::Surveys;
+use self::ways::Ways;
 use super::Settings;
 use super::alerts::Order;
 use super::event::Printer;
@@ -33,14 +35,13 @@ use super::roots::Roots;
 use super::state::{LOOK_AGAIN, Store};
 use super::watcher::Watcher;
 use super::writers::Writers;
-use crate::paths;
 use crate::policy::Policy;
 use crate::policy::watch_settings::WatchSettings;
 use crate::scan::{Stamp, walk};
 
 /// No more small files than this are with the workers at once, so that a fresh change never waits long.
 const MOST_IN_FLIGHT: usize = 256;
-/// How often a root that is gone is looked for, in case the directory that held it went too.
+/// How often a root that is gone is looked for, since mounting it raises no event.
 const ROOT_SEARCH: Duration = Duration::from_millis(500);
 
 pub(super) struct Engine {
@@ -52,6 +53,7 @@ pub(super) struct Engine {
     inbox: Arc<Inbox>,
     metrics: Arc<Metrics>,
     watcher: Watcher,
+    ways: Ways,
     lanes: Lanes,
     in_flight: usize,
     agenda: Agenda,
@@ -78,19 +80,14 @@ impl Engine {
         printer: Printer,
         alerts: UnboundedSender<Order>,
     ) -> Result<Self> {
-        // A root that an earlier run knew may come back; any other is a mistake.
-        let known = store.roots();
-        for root in roots.0.iter().filter(|root| !known.is_root(&root.absolute)) {
-            if let Err(error) = root.absolute.metadata() {
-                bail!("cannot watch {}: {error}", paths::shown(&root.typed));
-            }
-        }
+        roots.must_exist_unless_in(&store.roots())?;
         Ok(Self {
             settings: fingerprint(&policy),
             watcher: Watcher::new(Arc::clone(&inbox)),
             lanes: Lanes::start(&inbox)?,
             scrub: Scrub::resume(&mut store),
             outbox: Outbox::new(printer, alerts),
+            ways: Ways::default(),
             in_flight: 0,
             agenda: Agenda::default(),
             writers: Writers::default(),
@@ -156,15 +153,17 @@ impl Engine {
         work.filter(|_| has_room).chain(timers.into_iter().flatten()).min()
     }
 
-    fn read(&mut self, Mail { hints, overflowed, looks, delivered, settings, .. }: Mail) {
+    fn read(&mut self, Mail { hints, entries, overflowed, looks, delivered, settings, .. }: Mail) {
         let now = Instant::now();
         for (path, hint) in hints {
             if self.store.is_doorbell(&path) {
                 self.store.due_another_look().into_iter().for_each(|path| self.suspect(path));
             } else {
+                self.hear_aliases(&path, hint, now);
                 self.hear(path, hint, now);
             }
         }
+        entries.iter().for_each(|entry| self.hear_of_entry(entry, now));
         looks.into_iter().for_each(|look| self.receive(look, now));
         delivered.into_iter().for_each(|id| self.store.acknowledge(id));
         if overflowed {
@@ -176,6 +175,9 @@ impl Engine {
             self.survey_everything();
         }
         if let Some(Settings { policy, roots }) = settings {
+            if let Err(error) = roots.must_exist_unless_in(&self.roots) {
+                return error!("keeping the old config: {error:#}");
+            }
             (self.settings, self.policy, self.roots) = (fingerprint(&policy), policy, roots);
             self.apply_settings();
             info!("reloaded the config");
@@ -197,9 +199,9 @@ impl Engine {
         if !self.watch().poll {
             // `accept` rings here. Polling finds its work in the state instead.
             self.watcher.arm(&self.store.doorbell());
-            for directory in self.dependents.directories() {
-                self.watcher.arm(directory);
-            }
+        }
+        for companion in self.dependents.all() {
+            self.watch_way(&companion);
         }
         self.dependents.forget_what_was_read();
         self.roots.0.iter().for_each(|root| self.surveys.request(root.absolute.clone(), true));

@@ -14,6 +14,7 @@ use crate::watch::inbox::{Hint, Writer};
 use crate::watch::look::{Job, Look, Ticket};
 use crate::watch::pending::Pending;
 use crate::watch::state::Row;
+use crate::watch::writers::Sighting;
 
 /// FAT keeps times in steps of two seconds.
 const COARSE_TICK: Duration = Duration::from_secs(2);
@@ -23,9 +24,7 @@ impl Engine {
     pub(super) fn hear(&mut self, path: PathBuf, hint: Hint, now: Instant) {
         let is_companion = self.dependents.is_companion(&path);
         if !is_companion && !self.covers(&path) {
-            // The directory that holds a root has come or gone.
-            let roots = self.roots.paths().filter(|root| root.starts_with(&path));
-            return roots.for_each(|root| self.surveys.request(root.to_owned(), true));
+            return;
         }
         let (path, mut pending) = self.agenda.take(&path).unwrap_or_else(|| (path.into(), Pending::new(now)));
         pending.hint = Some(pending.hint.unwrap_or_default().then(hint));
@@ -118,7 +117,7 @@ impl Engine {
         let consulted = look.outcome.consulted.as_deref().unwrap_or_default();
         self.depend(&path, consulted);
         let old = self.row_for(&path, stamp);
-        let row = history::advance(&old, &look, &self.policy.scope(&path), pending.hint.is_some());
+        let mut row = history::advance(&old, &look, &self.policy.scope(&path), pending.hint.is_some());
 
         let is_quiet = pending.changed.is_none_or(|changed| now >= changed + self.watch().settle);
         let is_valid = row.report.as_ref().is_none_or(|report| report.verdict() == Verdict::Valid);
@@ -132,6 +131,16 @@ impl Engine {
         };
         let files: Vec<&Path> = consulted.iter().map(|(companion, _)| &**companion).chain([&*path]).collect();
         let wait = if needs_no_wait { None } else { self.wait_for_writer(&pending, &files, now) };
+
+        // A writer's later stores through a mapping move no time, and must not pass for bit rot.
+        let was_closed = pending.hint.is_some_and(|hint| hint.writer == Writer::Done);
+        let changed = pending.changed.unwrap_or(pending.since);
+        if !was_closed
+            && row.hash.is_some()
+            && self.writers.sighting([&*path].into_iter(), changed) == Sighting::Open
+        {
+            row.stamp.changed = 0;
+        }
 
         // Only now, since a writer can finish and close while it is being searched for.
         let is_as_read = self.status(&path).ok().map(|metadata| Stamp::of(&metadata)) == stamp
@@ -167,13 +176,11 @@ impl Engine {
 
     /// What is remembered of the file. A violation that rests on history follows it through a rename.
     fn row_for(&mut self, path: &Path, stamp: Option<Stamp>) -> Row {
-        self.store
-            .get(path)
-            .or_else(|| {
-                let Row { accepted, sound_hash, .. } = self.store.with_history_at(stamp?)?;
-                Some(Row { accepted, sound_hash, ..Row::default() })
-            })
-            .unwrap_or_default()
+        let own = self.store.get(path).unwrap_or_default();
+        match stamp.filter(|_| own.accepted.is_none()).and_then(|stamp| self.store.with_history_at(stamp)) {
+            Some(Row { accepted, sound_hash, .. }) => Row { accepted, sound_hash, ..own },
+            None => own,
+        }
     }
 
     /// Links are followed only if they are roots. What the walk would not reach is not there.

@@ -78,10 +78,8 @@ impl Engine {
 
     fn begin(&mut self, tree: PathBuf, is_recursive: bool) -> Survey {
         let unvisited = if is_recursive { self.store.directories_under(&tree) } else { BTreeSet::new() };
-        let is_root = self.roots.is_root(&tree);
-        if is_root {
-            // Its parent tells when it is replaced, and all that happens to a root that is a file.
-            let is_heard = !self.watch().poll && tree.parent().is_none_or(|parent| self.watcher.arm(parent));
+        if self.roots.is_root(&tree) {
+            let is_heard = self.watch_way(&tree);
             self.polled.extend((!is_heard && !tree.is_dir()).then(|| tree.clone()));
             if !tree.exists() {
                 self.note_missing_root(&tree);

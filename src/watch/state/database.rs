@@ -74,6 +74,11 @@ impl Database {
         }
     }
 
+    /// Writes all that it holds to an empty file.
+    pub(super) fn copy_to(&self, path: &Path) -> Result<()> {
+        self.run("VACUUM INTO CAST(? AS TEXT)", [crate::paths::bytes(path)])
+    }
+
     /// Does all of `job` or none of it.
     pub(super) fn atomically<T, E: From<Error>>(
         &self,

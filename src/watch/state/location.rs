@@ -9,6 +9,7 @@ use std::{env, io, thread};
 
 use anyhow::{Context, Result, bail};
 
+use super::database::Database;
 use crate::paths;
 use crate::watch::roots::Roots;
 
@@ -26,10 +27,31 @@ pub(crate) fn default_directory() -> Result<PathBuf> {
         .join("fmtlint"))
 }
 
-/// Each set of roots has a state of its own. The name must stay the same from release to release.
+/// The state for these roots: the one that last had them, else an idle one that knows some of their files, so
+/// that a change of roots keeps the history, else a new one.
 pub(crate) fn default_path(roots: &Roots) -> Result<PathBuf> {
+    let opened = |path: PathBuf| Some((Database::open(&path, false).ok()?, path));
+    let states: Vec<(Database, PathBuf)> = all_default()?.into_iter().filter_map(opened).collect();
+    let roots_of = |database: &Database| database.roots().unwrap_or_default();
+    let same = states.iter().find(|(database, _)| roots_of(database).paths().eq(roots.paths()));
+    let related = || {
+        let knows_some =
+            |database: &Database| roots.paths().any(|root| database.knows(root).unwrap_or(false));
+        states.iter().find(|(database, path)| knows_some(database) && !is_in_use(path))
+    };
+    if let Some((_, path)) = same.or_else(related) {
+        return Ok(path.clone());
+    }
+    // Named after the roots, so that two daemons that start together meet at one lock.
     let names: Vec<&[u8]> = roots.paths().map(paths::bytes).collect();
-    Ok(default_directory()?.join(format!("{:016x}.db", xxhash_rust::xxh3::xxh3_64(&names.join(&0)))))
+    let (directory, mut hash) = (default_directory()?, xxhash_rust::xxh3::xxh3_64(&names.join(&0)));
+    loop {
+        let path = directory.join(format!("{hash:016x}.db"));
+        if !states.iter().any(|(database, taken)| *taken == path && !roots_of(database).0.is_empty()) {
+            return Ok(path);
+        }
+        hash = hash.wrapping_add(1);
+    }
 }
 
 /// The states in the default directory, the most recently written first.

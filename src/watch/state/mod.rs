@@ -7,6 +7,7 @@ mod queries;
 mod row;
 mod store;
 mod unsaved;
+mod view;
 
 pub(crate) use database::Database;
 pub(super) use queries::Sink;

@@ -83,6 +83,11 @@ impl Database {
         Ok(directories)
     }
 
+    /// Whether it has a file at or under `path`.
+    pub(crate) fn knows(&self, path: &Path) -> Result<bool> {
+        Ok(self.get(path)?.is_some() || !self.directories_under(path)?.is_empty())
+    }
+
     pub(super) fn due_another_look(&self) -> Result<Vec<PathBuf>> {
         self.all("SELECT directory, name FROM files WHERE settings = ?", [LOOK_AGAIN], joined_path)
     }
@@ -114,7 +119,9 @@ impl Database {
 
     pub(crate) fn roots(&self) -> Result<Roots> {
         let root = |row: &rusqlite::Row<'_>| Ok(Root { absolute: path_at(row, 0)?, typed: path_at(row, 1)? });
-        self.all("SELECT absolute, typed FROM roots ORDER BY absolute", [], root).map(Roots)
+        let mut roots: Vec<Root> = self.all("SELECT absolute, typed FROM roots", [], root)?;
+        roots.sort_by(|a, b| a.absolute.cmp(&b.absolute));
+        Ok(Roots(roots))
     }
 
     pub(super) fn set_roots(&self, roots: &Roots) -> Result<()> {

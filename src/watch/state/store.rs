@@ -1,9 +1,8 @@
 //! The state as the engine sees it. It never fails: changes wait in memory until they can be saved, and a
 //! database that turns out to be damaged is set aside for a new one.
 
-use std::collections::{BTreeSet, HashMap};
-use std::ffi::OsString;
-use std::fs::File;
+use std::fmt;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -13,25 +12,20 @@ use tracing::{error, info, warn};
 
 use super::database::{self, Database, OpenError};
 use super::location;
-use super::queries::{Letter, Sink};
-use super::row::{Known, Row};
-use super::unsaved::{Unsaved, split};
-use crate::finding::Verdict;
+use super::unsaved::Unsaved;
 use crate::paths;
 use crate::scan::{Stamp, is_of_known_format};
-use crate::watch::event::Counts;
-use crate::watch::roots::Roots;
 
 #[derive(Debug)]
 pub(crate) struct Store {
     path: PathBuf,
     /// The directory of the default states, if this is one. It is never watched.
     own_directory: Option<PathBuf>,
-    _lock: File,
+    lock: File,
     /// `None` while the disk is too full even to open it.
     database: Option<Database>,
-    unsaved: Unsaved,
-    last_id: i64,
+    pub(super) unsaved: Unsaved,
+    pub(super) last_id: i64,
     failed: Option<Instant>,
     was_replaced: bool,
 }
@@ -47,7 +41,7 @@ impl Store {
         let mut store = Self {
             path: path.to_owned(),
             own_directory: location::default_directory().ok().filter(|directory| path.starts_with(directory)),
-            _lock: location::lock(path)?,
+            lock: location::lock(path)?,
             database: None,
             unsaved: Unsaved::default(),
             // Ids only need to rise, and the clock does that across restarts without a query.
@@ -95,7 +89,7 @@ impl Store {
     }
 
     /// Runs a query. If that fails the answer is empty, which at worst makes files be read again.
-    fn ask<T: Default>(&mut self, query: impl FnOnce(&Database) -> rusqlite::Result<T>) -> T {
+    pub(super) fn ask<T: Default>(&mut self, query: impl FnOnce(&Database) -> rusqlite::Result<T>) -> T {
         let answer = self.database.as_ref().map_or(Ok(T::default()), query);
         answer.inspect_err(|error| self.note_failure(error)).unwrap_or_default()
     }
@@ -104,6 +98,10 @@ impl Store {
         if database::is_damage(error) && self.set_aside(&error.to_string()) && self.connect().is_ok() {
             return;
         }
+        self.note_unsaved(error);
+    }
+
+    fn note_unsaved(&mut self, error: &dyn fmt::Display) {
         if self.failed.replace(Instant::now()).is_none() {
             error!(
                 "cannot save the state to {} ({error}); going on from memory, and trying again",
@@ -118,7 +116,30 @@ impl Store {
         }
     }
 
+    /// A state that was removed is still open, so it can be written out again whole.
+    fn restore_if_removed(&mut self) -> Result<()> {
+        if !self.doorbell().exists() {
+            (self.lock, self.was_replaced) = (location::lock(&self.path)?, true);
+        }
+        if let Some(database) = self.database.as_ref().filter(|_| !self.path.exists()) {
+            let copy = tempfile::NamedTempFile::new_in(paths::directory_of(&self.path))?;
+            database.copy_to(copy.path())?;
+            // Closing removes the log by name, so it must come before the new one is begun.
+            self.database = None;
+            ["-wal", "-shm"]
+                .into_iter()
+                .for_each(|suffix| drop(fs::remove_file(location::beside(&self.path, suffix))));
+            copy.persist(&self.path)?;
+            self.database = Some(Database::create(&self.path)?);
+            warn!("the state {} was removed, and has been written again", paths::shown(&self.path));
+        }
+        Ok(())
+    }
+
     pub(crate) fn save(&mut self) {
+        if let Err(error) = self.restore_if_removed() {
+            return self.note_unsaved(&format_args!("{error:#}"));
+        }
         if self.database.is_none() && self.connect().is_err() {
             self.failed = Some(Instant::now());
         }
@@ -165,129 +186,5 @@ impl Store {
                 .own_directory
                 .as_ref()
                 .is_some_and(|own| paths::bytes(path).starts_with(paths::bytes(own)) && path.starts_with(own))
-    }
-
-    fn change(&mut self) -> &mut Unsaved {
-        self.unsaved.changes += 1;
-        &mut self.unsaved
-    }
-
-    pub(crate) fn get(&mut self, path: &Path) -> Option<Row> {
-        let (directory, name) = split(path);
-        match self.unsaved.rows.get(directory).and_then(|rows| rows.get(name)) {
-            Some(row) => row.clone(),
-            None => self.ask(|database| database.get(path)),
-        }
-    }
-
-    pub(crate) fn put(&mut self, path: &Path, row: Option<Row>) {
-        let (directory, name) = split(path);
-        self.change().rows.entry(directory.to_owned()).or_default().insert(name.to_owned(), row);
-    }
-
-    /// The row of a file with this content and a historic finding, under whatever name it had.
-    pub(crate) fn with_history_at(&mut self, stamp: Stamp) -> Option<Row> {
-        let is_same = |row: &Row| (row.stamp.size, row.stamp.modified) == (stamp.size, stamp.modified);
-        self.ask(|database| database.with_history_at(stamp.inode)).into_iter().find(is_same)
-    }
-
-    pub(crate) fn files_in(&mut self, directory: &Path) -> HashMap<OsString, Known> {
-        let mut files = self.ask(|database| database.files_in(directory));
-        for (name, row) in self.unsaved.rows.get(directory.as_os_str()).into_iter().flatten() {
-            match row {
-                Some(row) => files.insert(name.clone(), row.known()),
-                None => files.remove(name),
-            };
-        }
-        files
-    }
-
-    pub(crate) fn directories_under(&mut self, tree: &Path) -> BTreeSet<PathBuf> {
-        let mut directories = self.ask(|database| database.directories_under(tree));
-        let later =
-            self.unsaved.rows.range(tree.as_os_str().to_owned()..).map(|(directory, _)| Path::new(directory));
-        let near = later.take_while(|directory| paths::bytes(directory).starts_with(paths::bytes(tree)));
-        directories.extend(near.filter(|directory| directory.starts_with(tree)).map(Path::to_owned));
-        directories
-    }
-
-    pub(crate) fn due_another_look(&mut self) -> Vec<PathBuf> {
-        // Saved first, so that no unsaved row hides one that `accept` has written.
-        self.save();
-        self.ask(Database::due_another_look)
-    }
-
-    pub(crate) fn next_hashed(&mut self, after: Option<&Path>) -> Option<(PathBuf, u64)> {
-        self.ask(|database| database.next_hashed(after))
-    }
-
-    pub(crate) fn counts(&mut self, roots: &Roots) -> Counts {
-        let unsaved: HashMap<PathBuf, Option<Option<Verdict>>> = self
-            .unsaved
-            .rows()
-            .map(|(path, row)| (path, row.map(|row| row.report.as_ref().map(|report| report.verdict()))))
-            .collect();
-        let mut counts = Counts::default();
-        let mut count = |path: &Path, verdict| {
-            *match verdict {
-                None => &mut counts.skipped,
-                Some(Verdict::Valid) => &mut counts.valid,
-                Some(Verdict::Warning) => &mut counts.warning,
-                Some(Verdict::Error) => &mut counts.error,
-            } += u64::from(roots.split(path).is_some());
-        };
-        self.ask(|database| {
-            database.each_verdict(|path, _, verdict| {
-                if !unsaved.contains_key(&path) {
-                    count(&path, verdict)
-                }
-            })
-        });
-        unsaved
-            .iter()
-            .filter_map(|(path, verdict)| Some((path, (*verdict)?)))
-            .for_each(|(path, verdict)| count(path, verdict));
-        counts
-    }
-
-    pub(crate) fn roots(&mut self) -> Roots {
-        self.ask(Database::roots)
-    }
-
-    pub(crate) fn set_roots(&mut self, roots: &Roots) {
-        self.change().roots = Some(roots.clone());
-    }
-
-    pub(crate) fn set_scanned(&mut self) {
-        self.change().is_scanned = true;
-    }
-
-    pub(crate) fn scrub(&mut self) -> Option<(i64, Option<PathBuf>)> {
-        self.ask(Database::scrub)
-    }
-
-    pub(crate) fn set_scrub(&mut self, began: i64, position: Option<&Path>) {
-        self.change().scrub = Some((began, position.map(Path::to_owned)));
-    }
-
-    /// Puts an event in the outbox, where it stays until it is acknowledged by the id that this returns.
-    pub(crate) fn enqueue(&mut self, sink: Sink, path: &Path, body: Vec<u8>) -> i64 {
-        self.last_id += 1;
-        let id = self.last_id;
-        self.change().letters.insert(id, Some((id, sink, path.to_owned(), body)));
-        id
-    }
-
-    pub(crate) fn acknowledge(&mut self, id: i64) {
-        let letters = &mut self.change().letters;
-        if letters.remove(&id).is_none() {
-            letters.insert(id, None);
-        }
-    }
-
-    pub(crate) fn undelivered(&mut self) -> Vec<Letter> {
-        let letters = self.ask(Database::undelivered);
-        self.last_id = letters.last().map_or(0, |&(id, ..)| id).max(self.last_id);
-        letters
     }
 }

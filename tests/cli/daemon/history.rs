@@ -108,3 +108,31 @@ fn the_scrub_finds_bit_rot_which_stands_until_restored_or_accepted() {
     daemon.expect(&["data/a valid", "data/b valid"]);
     daemon.expect_silence();
 }
+
+#[test]
+fn history_outlasts_a_root_that_is_away_a_change_of_roots_and_a_removed_state() {
+    let scratch = Scratch::with(&[("data/a", &sound()), ("data/notes", b"text"), ("more/b", &sound())]);
+    let lost = ["data/notes error file/format-lost"];
+    let daemon = Daemon::start(&scratch, "");
+    scratch.write("data/a", "now text");
+    daemon.expect(&["data/a error file/format-lost"]);
+    scratch.rename("data/a", "data/notes");
+    daemon.expect(&[lost[0], "data/a removed"]);
+
+    scratch.rename("data", "away");
+    daemon.expect(&["data/notes removed"]);
+    status(&scratch).gives(&[]).says("is gone");
+    scratch.rename("away", "data");
+    daemon.expect(&lost);
+
+    scratch.rename("../.local", "../.removed");
+    scratch.write("data/c", sound());
+    daemon.expect(&["data/c valid"]);
+    daemon.expect_log("has been written again");
+    status(&scratch).gives(&lost);
+    scratch.run(WATCH).refuses("already watching");
+    daemon.stop();
+
+    assert_eq!(Daemon::start(&scratch, "more").first_scan, ["more/b valid"]);
+    status(&scratch).gives(&lost);
+}

@@ -160,3 +160,23 @@ fn systemd_is_told_when_it_is_ready_and_the_units_command_is_valid() {
     let length = systemd.recv(&mut message).unwrap();
     assert_eq!(&message[..length], b"READY=1\n");
 }
+
+#[test]
+fn an_alert_whose_command_is_stopped_from_outside_is_delivered_after_the_restart() {
+    let scratch = alerting("test -e stopped || { touch stopped; kill $$; }", "");
+    scratch.write("data/a", damaged());
+    let daemon = Daemon::start(&scratch, "--config fmtlint.toml");
+    daemon.expect_log("SIGTERM");
+    daemon.stop();
+    assert_eq!(next_alert(&Daemon::start(&scratch, "--config fmtlint.toml")), "data/a error fsa/checksum");
+}
+
+#[test]
+fn a_reload_with_a_mistyped_root_is_refused() {
+    let scratch = Scratch::with(&[("fmtlint.toml", b"watch.paths = ['data']")]);
+    let daemon = Daemon::spawn(&scratch, &mut scratch.fmtlint("watch --output-format jsonl")).until_ready();
+    scratch.write("fmtlint.toml", "watch.paths = ['dtaa']");
+    daemon.signal(Signal::HUP);
+    daemon.expect_log("keeping the old config: cannot watch dtaa");
+    daemon.expect_silence();
+}

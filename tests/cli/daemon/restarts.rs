@@ -45,6 +45,7 @@ fn status_has_the_reports_and_exit_statuses_of_check_from_any_directory() {
     scratch.run("status").says("Checked 3 files (3 fsa), skipped 0: 1 error, 1 warning");
     scratch.run("status data/a").exits(0);
     scratch.run("status data/a --deny-warnings").exits(1);
+    scratch.run("status data/typo").refuses("nothing is known of data/typo");
     scratch.run("status ../elsewhere").refuses("has not been watched");
     let inside =
         scratch.fmtlint("status . --output-format jsonl").current_dir(scratch.path("data/sub")).run();

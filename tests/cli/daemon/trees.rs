@@ -152,3 +152,32 @@ fn reconciling_finds_a_change_that_raises_no_event() {
     scratch.write("../unwatched", damaged());
     daemon.expect(&["data/a error fsa/checksum"]);
 }
+
+#[test]
+fn a_change_on_the_way_to_a_root_or_a_companion_is_heard() {
+    let scratch = Scratch::with(&[
+        ("far/file", &sound()),
+        ("v1/d/a", &sound()),
+        ("v2/d/a", &damaged()),
+        ("up/per/root/a", &sound()),
+    ]);
+    scratch.write_database("data");
+    scratch.rename("data/db.txt", "far/db.txt");
+    for (target, link) in
+        [("far/file", "link"), ("v1", "current"), ("v2", "next"), ("../far/db.txt", "data/db.txt")]
+    {
+        symlink(target, scratch.path(link)).unwrap();
+    }
+    let daemon = Daemon::start(&scratch, "link current/d up/per/root");
+    scratch.write("far/file", damaged());
+    daemon.expect(&["link error fsa/checksum"]);
+    scratch.rename("next", "current");
+    daemon.expect(&["current/d/a error fsa/checksum"]);
+    scratch.write("new/per/root/a", damaged());
+    scratch.rename("up", "old");
+    daemon.expect(&["up/per/root/a removed"]);
+    scratch.rename("new", "up");
+    daemon.expect(&["up/per/root/a error fsa/checksum"]);
+    scratch.write("far/db.txt", "a shorter text");
+    daemon.expect(&["data/db.rgn error xpat/pointer-bounds"]);
+}
