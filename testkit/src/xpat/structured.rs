@@ -39,6 +39,7 @@ enum Content {
     /// Each character of the text, and whether a pointer leads to it.
     Alphabetic {
         is_index: bool,
+        points_at_end: bool,
         text: Vec<(u8, bool)>,
     },
     Auxiliary(u8, Vec<u8>),
@@ -114,14 +115,18 @@ impl Database {
                 gaps.iter().for_each(|&gap| pointers.push(pointers[pointers.len() - 1] + 1 + i32::from(gap)));
                 ("set.exp", File::new(4, &pointers))
             }
-            Content::Alphabetic { is_index, text: described } => {
+            Content::Alphabetic { is_index, points_at_end, text: described } => {
                 // The ends give the two pointers that sort first and last, whatever lies between.
                 let letters =
                     described.iter().map(|&(letter, _)| ALPHABET[usize::from(letter) % ALPHABET.len()]);
                 let text = text.insert([b'!'].into_iter().chain(letters).chain([b'z']).collect::<Vec<_>>());
                 let chosen =
                     (1..).zip(described).filter_map(|(pointer, &(_, chosen))| chosen.then_some(pointer));
-                let pointers = alphabetic(text, chosen.chain([0, text.len() as i32 - 1]));
+                let mut pointers = alphabetic(text, chosen.chain([0, text.len() as i32 - 1]));
+                if *points_at_end {
+                    // Its key is empty, and so may stand anywhere.
+                    pointers.insert(1, text.len() as i32);
+                }
                 if *is_index {
                     ("db.idx", File::new(0, &pointers))
                 } else {
