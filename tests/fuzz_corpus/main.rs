@@ -9,10 +9,9 @@ use fmtlint_testkit::targets::{self, Seeds, Target};
 
 /// Makes a test of each target, under the name that its directories have.
 macro_rules! replay {
-    ($($(#[$condition:meta])? $name:ident: $target:ident,)*) => {
+    ($($name:ident: $target:ident,)*) => {
         const NAMES: &[&str] = &[$(stringify!($name)),*];
         $(#[test]
-        $(#[$condition])?
         fn $name() {
             replay(stringify!($name), &targets::$target);
         })*
@@ -20,11 +19,11 @@ macro_rules! replay {
 }
 
 replay! {
-    #[cfg(feature = "policy")] baseline: BASELINE,
-    #[cfg(feature = "policy")] config: CONFIG,
+    baseline: BASELINE,
+    config: CONFIG,
     damage: DAMAGE,
     detect: DETECT,
-    #[cfg(feature = "policy")] dump: DUMP,
+    dump: DUMP,
     flex_raw: FLEX_RAW,
     flex_structured: FLEX_STRUCTURED,
     fsa_raw: FSA_RAW,

@@ -1,14 +1,10 @@
 //! Every fuzz target, as a function that both libFuzzer and `cargo test` can call, with its seeds.
 
-#[cfg(feature = "policy")]
 mod baseline;
-#[cfg(feature = "policy")]
 mod config;
 mod detect;
-#[cfg(feature = "policy")]
 mod dump;
 
-#[cfg(feature = "policy")]
 pub use self::{baseline::BASELINE, config::CONFIG, dump::DUMP};
 pub use detect::DETECT;
 use fmtlint::Findings;
