@@ -100,8 +100,10 @@ fn unrelated_files(scratch: &Scratch, root: &str) -> Result<Vec<String>> {
 pub fn rules(scratch: &Scratch) -> Result<Table> {
     scratch.small_files("small", SMALL_FILES)?;
     scratch.write("rules.toml", (0..RULES).map(rule).collect::<String>().as_bytes())?;
-    let compared =
-        measure::compare(&scratch.check(["--config", "rules.toml", "small"]), &scratch.check(["small"]))?;
+    let compared = measure::compare_closely(
+        &scratch.check(["--config", "rules.toml", "small"]),
+        &scratch.check(["small"]),
+    )?;
     let mut table = Table::new(&["Input", "No rules", "100 rules", "Added", "Target"]);
     table.row(&[
         "10,000 small files of all formats",

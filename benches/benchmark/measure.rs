@@ -27,12 +27,21 @@ pub struct Comparison {
 }
 
 pub fn alone(job: &Job) -> Result<Cost> {
-    Ok(Cost::of(&rounds(|_| job.run())?))
+    Ok(Cost::of(&rounds(FEWEST_ROUNDS, |_| job.run())?))
 }
 
 /// Runs the two in pairs, each going first in turn.
 pub fn compare(subject: &Job, baseline: &Job) -> Result<Comparison> {
-    let pairs = rounds(|round| {
+    compare_in(FEWEST_ROUNDS, subject, baseline)
+}
+
+/// Like [`compare`], for a difference of a few per cent, which noise would hide in a few pairs.
+pub fn compare_closely(subject: &Job, baseline: &Job) -> Result<Comparison> {
+    compare_in(MOST_ROUNDS, subject, baseline)
+}
+
+fn compare_in(fewest: usize, subject: &Job, baseline: &Job) -> Result<Comparison> {
+    let pairs = rounds(fewest, |round| {
         if round.is_multiple_of(2) {
             Ok((subject.run()?, baseline.run()?))
         } else {
@@ -46,10 +55,10 @@ pub fn compare(subject: &Job, baseline: &Job) -> Result<Comparison> {
 }
 
 /// The first round warms the caches, and is not counted.
-fn rounds<T>(round: impl Fn(usize) -> Result<T>) -> Result<Vec<T>> {
+fn rounds<T>(fewest: usize, round: impl Fn(usize) -> Result<T>) -> Result<Vec<T>> {
     round(0)?;
     let started = Instant::now();
-    let is_wanted = |&done: &usize| done < FEWEST_ROUNDS || started.elapsed() < TIME_FOR_ROUNDS;
+    let is_wanted = |&done: &usize| done < fewest || started.elapsed() < TIME_FOR_ROUNDS;
     (0..MOST_ROUNDS).take_while(is_wanted).map(round).collect()
 }
 

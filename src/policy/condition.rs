@@ -49,6 +49,18 @@ impl Condition {
         matches!(self.test, Test::Unchanged | Test::NeverDecreases | Test::MaxDropPercent(_))
     }
 
+    /// A quick screen: if it passes, [`judge`](Self::judge) would report nothing.
+    #[inline]
+    pub fn is_plainly_met(&self, facts: &Facts<'_>, has_previous: bool) -> bool {
+        let values = || facts.get(self.field).iter().map(|datum| &datum.value);
+        match &self.test {
+            _ if self.looks_back() => !has_previous,
+            Test::Contains(wanted) => values().any(|value| value == wanted),
+            Test::Not(unwanted) => values().all(|value| value != unwanted),
+            test => values().all(|value| test.holds(value, None)),
+        }
+    }
+
     /// Calls `report` for each failure, and returns whether the file is sound enough to tell.
     pub fn judge(
         &self,
@@ -89,6 +101,7 @@ impl Condition {
 }
 
 impl Test {
+    #[inline]
     fn holds(&self, value: &Value<'_>, before: Option<&Value<'_>>) -> bool {
         match (self, value, before) {
             (Self::Equals(wanted) | Self::Contains(wanted), ..) => value == wanted,

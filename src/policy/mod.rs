@@ -20,11 +20,12 @@ pub mod units;
 pub mod user_rule;
 pub mod watch_settings;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use self::config::{Config, Override};
-use self::facts::FieldRef;
+use self::facts::{Facts, FieldRef};
 use self::globs::{Globs, Pattern};
 use self::severity::{KnownRules, Level, Selection};
 use self::user_rule::UserRule;
@@ -189,13 +190,17 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// The user's rules that apply to the file.
-    pub fn rules(&self, format: Format) -> impl Iterator<Item = &'a UserRule> {
+    /// The user's rules that cover the file and that it may break. Most files meet every requirement, which is
+    /// quicker to see than whether `paths` matches.
+    pub fn rules_at_risk(&self, facts: &Facts<'_>, has_previous: bool) -> impl Iterator<Item = &'a UserRule> {
         let policy = self.policy;
-        let (indices, globs) = &policy.rules[&format];
-        let matched = globs.matches(&policy.base, self.path);
+        let (indices, globs) = &policy.rules[&facts.format];
+        let matched = LazyCell::new(|| globs.matches(&policy.base, self.path));
         let rules = indices.iter().map(|&index| &policy.config.rules[index]).enumerate();
         rules
+            .filter(move |(_, rule)| {
+                !rule.require.iter().all(|wanted| wanted.is_plainly_met(facts, has_previous))
+            })
             .filter(move |(at, rule)| rule.paths.is_empty() || matched.binary_search(at).is_ok())
             .map(|(_, rule)| rule)
     }

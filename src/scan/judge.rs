@@ -59,7 +59,7 @@ impl Report {
         previous: Option<&Snapshot>,
     ) {
         let previous = previous.filter(|previous| previous.format == facts.format);
-        for rule in scope.rules(facts.format) {
+        for rule in scope.rules_at_risk(facts, previous.is_some()) {
             let failures = rule.judge(facts, previous);
             // Most files pass, so the level is looked up only for a failure.
             let Some(severity) = failures.kept.first().and_then(|_| scope.level(&rule.id, rule.level)) else {

@@ -56,20 +56,24 @@ fn parse(config: &[u8], rules: &[u8]) -> Result<Config, SourceError> {
 }
 
 fn judge(policy: &Policy, format: Format, files: &[Specimen]) {
+    let rules: Vec<_> = policy.config.rules.iter().filter(|rule| rule.format == format).collect();
     let mut previous = None;
     for file in files {
         let path = Path::new("data").join(&file.name);
         let scope = policy.scope(&path);
         let is_hidden = policy.excludes_directory(Path::new("data")) || policy.excludes_file(&path);
         assert!(scope.level("file/unreadable", None).is_some(), "an unchecked file could pass");
-        if is_hidden || scope.rules(format).next().is_none() {
+        if is_hidden || rules.is_empty() {
             continue;
         }
         let decoded = file.with_context(|context| format.decode(&file.bytes, context));
         let (size, complete) = (file.bytes.len() as u64, decoded.findings.verdict() != Verdict::Error);
         let facts = Facts::new(format, size, decoded.model.as_ref(), complete);
-        for rule in scope.rules(format) {
+        let at_risk: Vec<_> = scope.rules_at_risk(&facts, previous.is_some()).map(|rule| &rule.id).collect();
+        for rule in &rules {
             let failures = rule.judge(&facts, previous.as_ref());
+            let is_broken = rule.paths.is_empty() && !failures.kept.is_empty();
+            assert!(!is_broken || at_risk.contains(&&rule.id), "the screen passed over {}", rule.id);
             assert!(failures.kept.len() as u64 <= Findings::KEPT_PER_RULE);
             for (finding, looks_back) in &failures.kept {
                 assert_eq!(finding.rule, rule.id);
