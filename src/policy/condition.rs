@@ -49,18 +49,6 @@ impl Condition {
         matches!(self.test, Test::Unchanged | Test::NeverDecreases | Test::MaxDropPercent(_))
     }
 
-    /// A quick screen: if it passes, [`judge`](Self::judge) would report nothing.
-    #[inline]
-    pub fn is_plainly_met(&self, facts: &Facts<'_>, has_previous: bool) -> bool {
-        let values = || facts.get(self.field).iter().map(|datum| &datum.value);
-        match &self.test {
-            _ if self.looks_back() => !has_previous,
-            Test::Contains(wanted) => values().any(|value| value == wanted),
-            Test::Not(unwanted) => values().all(|value| value != unwanted),
-            test => values().all(|value| test.holds(value, None)),
-        }
-    }
-
     /// Calls `report` for each failure, and returns whether the file is sound enough to tell.
     pub fn judge(
         &self,
@@ -101,7 +89,18 @@ impl Condition {
 }
 
 impl Test {
+    /// If so, [`Condition::judge`] has nothing to report, unless the test looks back.
     #[inline]
+    pub(super) fn is_met_by(&self, found: &[Datum<'_>]) -> bool {
+        let mut values = found.iter().map(|datum| &datum.value);
+        match self {
+            Self::Contains(wanted) => values.any(|value| value == wanted),
+            _ => values.all(|value| self.holds(value, None)),
+        }
+    }
+
+    // Inlined, the choice of test is made once for a whole list.
+    #[inline(always)]
     fn holds(&self, value: &Value<'_>, before: Option<&Value<'_>>) -> bool {
         match (self, value, before) {
             (Self::Equals(wanted) | Self::Contains(wanted), ..) => value == wanted,

@@ -48,7 +48,6 @@ impl<'a> Facts<'a> {
         Self { format, size, model, complete: complete && model.is_some(), values: OnceCell::new() }
     }
 
-    #[inline]
     pub fn get(&self, field: FieldRef) -> &[Datum<'a>] {
         let fields = self.format.fields();
         let slots = self.values.get_or_init(|| vec![OnceCell::new(); fields.len() + 1]);

@@ -13,6 +13,7 @@ pub mod description;
 mod document;
 pub mod facts;
 pub mod globs;
+mod screen;
 pub mod severity;
 pub mod source;
 pub mod spelling;
@@ -27,6 +28,7 @@ use std::path::{Path, PathBuf};
 use self::config::{Config, Override};
 use self::facts::{Facts, FieldRef};
 use self::globs::{Globs, Pattern};
+use self::screen::Screen;
 use self::severity::{KnownRules, Level, Selection};
 use self::user_rule::UserRule;
 use crate::finding::Severity;
@@ -58,8 +60,15 @@ pub struct Policy {
     selection: Selection,
     excluded: [Globs; 2],
     overridden: Globs,
-    /// For each format, the indices of its rules and their globs.
-    rules: BTreeMap<Format, (Vec<usize>, Globs)>,
+    rules: BTreeMap<Format, FormatRules>,
+}
+
+#[derive(Debug)]
+struct FormatRules {
+    /// Where each is among the config's rules.
+    indices: Vec<usize>,
+    globs: Globs,
+    screen: Screen,
 }
 
 impl Policy {
@@ -75,7 +84,11 @@ impl Policy {
         for &format in Format::ALL {
             let own = config.rules.iter().enumerate().filter(|(_, rule)| rule.format == format);
             let globs = Globs::new(&config.root, own.clone().map(|(_, rule)| &*rule.paths))?;
-            rules.insert(format, (own.map(|(index, _)| index).collect(), globs));
+            let screen = Screen::new(own.clone().map(|(_, rule)| rule));
+            rules.insert(
+                format,
+                FormatRules { indices: own.map(|(index, _)| index).collect(), globs, screen },
+            );
         }
         Ok(Self {
             selection,
@@ -190,18 +203,14 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// The user's rules that cover the file and that it may break. Most files meet every requirement, which is
-    /// quicker to see than whether `paths` matches.
+    /// The user's rules that cover the file and that it may break.
     pub fn rules_at_risk(&self, facts: &Facts<'_>, has_previous: bool) -> impl Iterator<Item = &'a UserRule> {
         let policy = self.policy;
-        let (indices, globs) = &policy.rules[&facts.format];
+        let FormatRules { indices, globs, screen } = &policy.rules[&facts.format];
         let matched = LazyCell::new(|| globs.matches(&policy.base, self.path));
-        let rules = indices.iter().map(|&index| &policy.config.rules[index]).enumerate();
-        rules
-            .filter(move |(_, rule)| {
-                !rule.require.iter().all(|wanted| wanted.is_plainly_met(facts, has_previous))
-            })
-            .filter(move |(at, rule)| rule.paths.is_empty() || matched.binary_search(at).is_ok())
-            .map(|(_, rule)| rule)
+        screen.at_risk(facts, has_previous).into_iter().filter_map(move |position| {
+            let rule = &policy.config.rules[indices[position]];
+            (rule.paths.is_empty() || matched.binary_search(&position).is_ok()).then_some(rule)
+        })
     }
 }
