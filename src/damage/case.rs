@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::landmarks::{FSA_HEADER_SIZE, PTKQ_HEADER_SIZE};
 use super::{Cause, Confirmation};
 use crate::catalogue::{Rule, fsa, tioga, xpat};
 use crate::formats::Probe;
@@ -72,17 +73,25 @@ impl<'a> Case<'a> {
         if is_broken(&decoded.findings) || (has_warnings && !is_broken(self.findings)) {
             return None;
         }
+        let warns_before =
+            |end| decoded.findings.kept().iter().filter_map(|found| found.span).any(|span| span.offset < end);
         let confirmation = match decoded.model? {
             Model::Tioga(document) if !document.is_framed() => return None,
-            // The oldest versions carry no checksum.
-            Model::Fsa(_) if decoded.findings.count(fsa::VERSION_UNUSUAL) > 0 => {
-                Confirmation::RecordedLengths
-            }
+            // A checksum does not cover the header, and FSA's oldest versions have none.
+            Model::Fsa(_) if warns_before(FSA_HEADER_SIZE) => Confirmation::RecordedLengths,
+            Model::Ptkq(_) if warns_before(PTKQ_HEADER_SIZE as u64) => Confirmation::RecordedLengths,
             Model::Fsa(_) | Model::Ptkq(_) => Confirmation::Checksum,
             Model::Flex(_) | Model::Tioga(_) => Confirmation::RecordedLengths,
             Model::Xpat(_) => Confirmation::Structure,
         };
         Some(Pass { has_warnings, confirmation })
+    }
+}
+
+impl Pass {
+    /// Without a checksum, turning an error into a warning is too easily done.
+    pub fn is_convincing(&self) -> bool {
+        !self.has_warnings || self.confirmation == Confirmation::Checksum
     }
 }
 
@@ -100,7 +109,7 @@ impl Sample<'_> {
 impl<'a> Diagnosis<'a> {
     /// The accident is proven, and `bytes` are the only original that it could have started from.
     pub fn restored(cause: Cause, bytes: impl Into<Cow<'a, [u8]>>, pass: Pass) -> Self {
-        if pass.has_warnings && pass.confirmation != Confirmation::Checksum {
+        if !pass.is_convincing() {
             return Self { cause, original: Original::Unconfirmed };
         }
         Self { cause: cause.repairable(), original: Original::Known(bytes.into(), pass.confirmation) }

@@ -73,7 +73,7 @@ impl Cause {
     pub(super) fn new(accident: Accident, evidence: Evidence, message: impl Into<String>) -> Self {
         let remedy = match accident {
             Accident::LineEndings => {
-                "copy the file again in binary mode; in git, mark it `binary` in .gitattributes"
+                "copy the file again in binary mode; in git, mark it `-text` in .gitattributes"
             }
             Accident::ReEncoded => {
                 "copy the file again, and keep it away from editors and whatever reads it as text"

@@ -3,7 +3,7 @@
 use super::case::{Case, Sample, places};
 use super::cause::Bytes;
 use super::landmarks::{FSA_HEADER_SIZE, PTKQ_HEADER_SIZE, XPAT_HEADER_SIZE, contains};
-use super::suffix::{could_be_cut, partial_item};
+use super::suffix::{could_be_cut, is_garbled_before, partial_item};
 use super::{Accident, Cause, line_ends};
 use crate::catalogue::{Rule, flex, fsa, ptkq, tioga, xpat};
 use crate::formats::flex::Set;
@@ -54,6 +54,7 @@ pub(super) fn xpat_marks(sample: &Sample<'_>) -> Option<Cause> {
     }
     let message = match partial_item(sample) {
         Some((_, stray)) if stray == [DOS_END_OF_FILE] || !could_be_cut(sample) => return None,
+        Some((span, _)) if is_garbled_before(sample, span.offset) => return None,
         Some((span, _)) => {
             format!("the file ends {} into an item; XPAT does not record how many follow", Bytes(span.length))
         }

@@ -7,7 +7,7 @@ use super::{Accident, Cause, Confirmation};
 use crate::catalogue::xpat;
 use crate::formats::fsa;
 use crate::formats::xpat::{ByteOrder, FileType};
-use crate::{Context, Format, Span};
+use crate::{Context, Format, Severity, Span};
 
 /// Editors add one line end, but a file may pass through several.
 const LONGEST_LINE_ENDS: usize = 8;
@@ -64,6 +64,15 @@ pub(super) fn partial_item<'a>(sample: &Sample<'a>) -> Option<(Span, &'a [u8])> 
     let span = places(sample.findings, [xpat::TRUNCATED]).find(is_last)?;
     let tail = sample.ends.tail;
     Some((span, tail.get(tail.len().checked_sub(span.length as usize)?..)?))
+}
+
+/// Whether an XPAT file shows damage before `offset`. A byte that was inserted or lost leaves a partial item too,
+/// but shifts all that follows it.
+pub(super) fn is_garbled_before(sample: &Sample<'_>, offset: u64) -> bool {
+    let findings = sample.findings.kept().iter();
+    let faults =
+        findings.filter(|found| found.severity == Severity::Error || found.rule == xpat::RESERVED.id);
+    faults.filter_map(|found| found.span).any(|fault| fault.end() <= offset)
 }
 
 /// Whether the partial item could be the start of a pointer. If that is its high byte, a line end or any other

@@ -1,6 +1,6 @@
 //! What a cause says, and what a repair says confirms it.
 
-use fmtlint::damage::{self, Accident, Confirmation, Evidence};
+use fmtlint::damage::{self, Accident, Confirmation, Evidence, Refusal};
 use fmtlint::formats::Probe;
 use fmtlint::{Context, Format};
 use fmtlint_testkit::KITS;
@@ -60,10 +60,16 @@ fn a_dictionary_confirms_where_a_region_file_ends() {
 
 #[test]
 fn a_checksum_vouches_for_the_warnings_that_the_original_had() {
-    let mut file = kit_file(Format::Fsa, "fruit.fsa");
-    file.bytes[100] = 1;
-    let repair = examined(Format::Fsa, &file, &accidents::latin1_to_utf8(&file.bytes)).1.unwrap();
-    assert_eq!(repair.bytes, file.bytes);
+    let repair = |warning| {
+        let (_, file) =
+            (fmtlint_testkit::fsa::KIT.damaged)().into_iter().find(|(rule, _)| rule.id == warning).unwrap();
+        examined(Format::Fsa, &file, &accidents::latin1_to_utf8(&file.bytes))
+            .1
+            .map(|repair| repair.bytes == file.bytes)
+    };
+    assert_eq!(repair("fsa/empty-cell"), Ok(true));
+    // It does not cover the header.
+    assert!(matches!(repair("fsa/reserved"), Err(Refusal::Unconfirmed(_))));
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! A single changed field is no accident, and must not be given a cause.
 
-use fmtlint::Format;
+use fastrand::Rng;
 use fmtlint::damage::{self, Accident, Cause, Refusal};
+use fmtlint::{Context, Format};
 use fmtlint_testkit::accidents::{cause_in, examine};
 use fmtlint_testkit::{KITS, Specimen};
 
@@ -77,27 +78,63 @@ fn a_fault_planted_for_a_rule_has_no_cause_unless_the_rule_is_about_length() {
 /// Some changes are exactly what an accident does, such as a file's only CR becoming LF, so a few are allowed.
 #[test]
 fn a_changed_byte_is_hardly_ever_given_a_cause_and_never_repaired() {
+    let (named, failing) = causes_after("changed", |bytes, at, round, random| {
+        bytes[at] = [0, bytes[at] ^ 1 << random.u8(..8), random.u8(..)][round % 3];
+    });
+    assert!(named * 200 < failing);
+}
+
+/// Pointers that are shifted by a byte often stay in order, and the file is then a sound one with a zero after it.
+#[test]
+fn an_inserted_byte_is_seldom_given_a_cause_and_never_repaired() {
+    let (named, failing) =
+        causes_after("inserted", |bytes, at, _, random| bytes.insert(at, random.alphabetic() as u8));
+    assert!(named * 6 < failing);
+}
+
+#[test]
+fn a_letter_deleted_from_a_document_is_not_taken_for_a_lost_cr() {
+    let memo = std::fs::read("samples/tioga/memo.tioga").unwrap();
+    let text = memo.iter().position(|&byte| byte == 0).unwrap();
+    for at in (0..text).filter(|&at| memo[at].is_ascii_alphabetic()) {
+        let edited = [&memo[..at], &memo[at + 1..]].concat();
+        assert_eq!(examine(Format::Tioga, &edited, &Context::default()).0, None, "byte {at}");
+    }
+}
+
+#[test]
+fn two_exports_joined_have_no_cause() {
+    let twice = std::fs::read("samples/xpat/paragraphs.exp").unwrap().repeat(2);
+    assert_eq!(examine(Format::Xpat, &twice, &Context::default()).0, None);
+}
+
+/// How many files are given a cause, and how many fail, after `edit` at one place.
+fn causes_after(what: &str, edit: fn(&mut Vec<u8>, usize, usize, &mut Rng)) -> (u32, u32) {
     let from_corpus = corpus().unwrap_or_default().into_iter().filter(|entry| entry.is_valid);
     let files = kit_files().into_iter().chain(from_corpus.map(|entry| (entry.format, entry.specimen)));
-    let mut random = fastrand::Rng::with_seed(1);
+    let mut random = Rng::with_seed(1);
     let (mut failing, mut named) = (0, 0);
     for (format, file) in files.filter(|(_, file)| (1..8192).contains(&file.bytes.len())) {
         for round in 0..24 {
             let mut bytes = file.bytes.clone();
             // Headers are where a change looks most like an accident.
             let at = random.usize(..if round % 4 == 0 { bytes.len().min(48) } else { bytes.len() });
-            bytes[at] = [0, bytes[at] ^ 1 << random.u8(..8), random.u8(..)][round % 3];
+            edit(&mut bytes, at, round, &mut random);
+            // A byte put among a file's last zeros makes another file, with padding.
+            if bytes.len() > file.bytes.len() && file.bytes[at..].iter().all(|&byte| byte == 0) {
+                continue;
+            }
             let outcome = file.with_context(|context| damage::repair(format, &bytes, context));
-            assert!(outcome.is_err(), "{}: byte {at} set to {} was repaired", file.name, bytes[at]);
+            assert!(outcome.is_err(), "{}: byte {at} {what} was repaired", file.name);
             failing += u32::from(outcome != Err(Refusal::AlreadyValid));
             if let Some(cause) = cause_in(&outcome) {
-                println!("{}: byte {at} set to {}: {}", file.name, bytes[at], cause.message);
+                println!("{format} {}: byte {at} {what}: {}", file.name, cause.message);
                 named += 1;
             }
         }
     }
-    println!("{named} of {failing} files that fail for one changed byte were given a cause");
-    assert!(named * 200 < failing);
+    println!("{named} of {failing} files that fail for one {what} byte were given a cause");
+    (named, failing)
 }
 
 fn cause_of(format: Format, file: &Specimen) -> Option<Cause> {

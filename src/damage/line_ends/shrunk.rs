@@ -5,10 +5,10 @@ use memchr::memchr_iter;
 use super::{CRLF_TO_LF, Census, LF};
 use crate::Format;
 use crate::catalogue::{Rule, flex, fsa, ptkq};
-use crate::damage::case::{Case, places};
+use crate::damage::case::{Case, Pass, places};
 use crate::damage::landmarks::recorded_length;
 use crate::damage::search::{Search, rewrite};
-use crate::damage::{Accident, Cause};
+use crate::damage::{Accident, Cause, Confirmation};
 
 /// Rules that zeros after a cut can break only at or after the cut.
 const LOCAL_RULES: [&Rule; 12] = [
@@ -35,11 +35,23 @@ pub(super) fn prove(case: &Case<'_>, census: Census) -> Option<Cause> {
     if search.trial(|out| pad(case.bytes, missing, out)).is_some() {
         return None;
     }
-    let passes = |widened: Vec<usize>| {
-        let edit = |site| if widened.contains(&site) { b"\r\n".as_slice() } else { b"\n" };
-        search.trial(|out| rewrite(case.bytes, memchr_iter(LF, case.bytes), 1, edit, out)).is_some()
+    let mut trial = |widened: &[usize], line_end: &'static [u8]| {
+        let edit = |site| if widened.contains(&site) { line_end } else { b"\n" };
+        search.trial(|out| rewrite(case.bytes, memchr_iter(LF, case.bytes), 1, edit, out))
     };
-    choices.any(passes).then(|| Cause::proven(Accident::LineEndings, CRLF_TO_LF))
+    let (widened, pass) = choices.find_map(|widened| {
+        trial(&widened, b"\r\n").filter(Pass::is_convincing).map(|pass| (widened, pass))
+    })?;
+    let proven = Cause::proven(Accident::LineEndings, CRLF_TO_LF);
+    // Lengths add up again whichever byte was lost, and wherever nearby.
+    match case.format {
+        _ if pass.confirmation == Confirmation::Checksum => Some(proven),
+        _ if census.pairs > 0 => None,
+        // An editor takes letters out of the text, so the byte must need to be a CR.
+        Format::Tioga => trial(&widened, b"x\n").is_none().then_some(proven),
+        // Hardly anything else takes single bytes out of a table.
+        _ => Some(Cause::likely(Accident::LineEndings, CRLF_TO_LF)),
+    }
 }
 
 /// Bytes are missing from within, and there are so many CRs and LFs that some would be pairs by chance.

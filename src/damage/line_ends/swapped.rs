@@ -4,10 +4,10 @@ use memchr::memchr_iter;
 
 use super::{CR, CR_TO_LF, Census, LF, LF_TO_CR, lone, tioga};
 use crate::Format;
-use crate::damage::case::Case;
+use crate::damage::case::{Case, Pass};
 use crate::damage::landmarks::recorded_length;
 use crate::damage::search::{Search, rewrite};
-use crate::damage::{Accident, Cause, Confirmation};
+use crate::damage::{Accident, Cause};
 
 /// Up to this many survivors, statistics say little and a search costs little.
 const FEW_SURVIVORS: usize = 8;
@@ -78,8 +78,7 @@ fn search(case: &Case<'_>, swap: Swap) -> Option<Cause> {
         for choice in search.choices(swap.survivors, count)? {
             let edit = |site| if choice.contains(&site) { chosen } else { others };
             let pass = search.trial(|out| rewrite(case.bytes, lone(swap.to, case.bytes), 1, edit, out));
-            // Without a checksum, turning an error into a warning is too easily done.
-            if pass.is_some_and(|pass| !pass.has_warnings || pass.confirmation == Confirmation::Checksum) {
+            if pass.filter(Pass::is_convincing).is_some() {
                 return Some(Cause::proven(Accident::LineEndings, swap.message));
             }
         }

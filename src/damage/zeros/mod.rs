@@ -9,11 +9,11 @@ use super::cause::Bytes;
 use super::landmarks::{
     PTKQ_ALIGNMENT, XPAT_HEADER_SIZE, contains, is_zero, leading_zeros, trailing_zeros, xpat_header,
 };
-use super::suffix::partial_item;
+use super::suffix::{is_garbled_before, partial_item};
 use super::{Accident, Cause};
 use crate::catalogue::{self, flex, ptkq, tioga, xpat};
 use crate::formats::xpat::ByteOrder;
-
+use crate::reader::slice;
 use crate::{Format, Span};
 
 /// No signature, and no Tioga document, starts with this many zeros.
@@ -24,6 +24,7 @@ const ZEROED_TRAILER: u64 = 7;
 const LONGER_THAN_A_FIELD: u64 = 12;
 /// Enough for a single finding in flex's tables, many of which have free slots.
 const LONG_IN_FLEX: u64 = 32;
+const FLEX_ALIGNMENT: u64 = 8;
 
 /// Padding between PTKQ sections, with the zeros on both sides of it, stays below this.
 const LONG_IN_PTKQ: u64 = 160;
@@ -65,7 +66,8 @@ fn has_stray_zeros(sample: &Sample<'_>, trailing: u64) -> Option<bool> {
     let (span, stray) = partial_item(sample)?;
     let is_little_endian = xpat_header(sample.ends.head)?.byte_order == ByteOrder::Little;
     let is_too_many = is_little_endian || span.length >= 4 || trailing >= span.length.saturating_add(4);
-    Some(is_zero(stray) && span.offset > XPAT_HEADER_SIZE && is_too_many)
+    let is_garbled = is_garbled_before(sample, sample.ends.size.saturating_sub(trailing));
+    Some(is_zero(stray) && span.offset > XPAT_HEADER_SIZE && is_too_many && !is_garbled)
 }
 
 fn zeroed_run(sample: &Sample<'_>) -> Option<Span> {
@@ -78,6 +80,10 @@ fn zeroed_run(sample: &Sample<'_>) -> Option<Span> {
         runs::holding(sample, faults).into_iter().filter(|run| run.span.length >= LONGER_THAN_A_FIELD)
     };
     let run = match sample.format {
+        // Zeros change no size. After bytes were added or lost, faults fall in a file's own runs.
+        Format::Flex if !sample.ends.size.is_multiple_of(FLEX_ALIGNMENT) => None,
+        Format::Tioga if sample.has(tioga::FILE_LENGTH) => None,
+        Format::Xpat if sample.has(xpat::TRUNCATED) => None,
         Format::Xpat => return in_xpat(sample, faults),
         Format::Fsa | Format::Ptkq if !fails_checksum_in_place(sample) => None,
         Format::Fsa => return fsa::zeroed_run(sample),
@@ -96,7 +102,15 @@ fn in_xpat(sample: &Sample<'_>, faults: impl Iterator<Item = Span>) -> Option<Sp
     runs::holding(sample, edges).into_iter().map(|run| run.span).find(|run| {
         run.length >= LONGER_THAN_A_FIELD
             && (run.offset >= XPAT_HEADER_SIZE || run.end() > XPAT_HEADER_SIZE + 4)
+            && !follows_second_header(sample, *run)
     })
+}
+
+/// Whether the run is the padding of another file's header, as when two were joined.
+fn follows_second_header(sample: &Sample<'_>, run: Span) -> bool {
+    let before = run.offset.saturating_sub(sample.window_at).saturating_sub(4);
+    run.offset >= XPAT_HEADER_SIZE
+        && slice(sample.window, before, 4).is_some_and(|field| field.ends_with(b"\n\r\n"))
 }
 
 /// Zeroed instructions read as filler and zeroed strings as text, so there may be no finding in the run.
