@@ -70,6 +70,7 @@ fn accept_under(states: &[State], path: &Path, policy: &Arc<Policy>) -> Result<V
 fn accept_one(state: &State, file: &Path, policy: &Arc<Policy>) -> Result<Option<String>> {
     let Some(old) = state.database.get(file)? else { return Ok(None) };
     let row = watch::accept(&old, file, policy)?;
+    state.database.remove_retired(row.stamp.inode)?;
     state.database.put(file, &row)?;
     let remaining: Vec<&str> =
         row.report.iter().flat_map(|report| report.totals()).map(|(first, _)| &*first.rule).collect();

@@ -107,6 +107,8 @@ struct Queue {
     latest: HashMap<PathBuf, i64>,
     /// A file's alerts are delivered one at a time, so that they arrive in order.
     busy: HashSet<PathBuf>,
+    /// These wait for the next start, unless a newer alert of their file is delivered first.
+    interrupted: HashMap<PathBuf, Vec<i64>>,
 }
 
 impl Queue {
@@ -130,7 +132,7 @@ impl Queue {
 }
 
 pub(super) async fn run(mut orders: UnboundedReceiver<Order>, inbox: Arc<Inbox>, metrics: Arc<Metrics>) {
-    let (mut queue, mut running) = (Queue::default(), JoinSet::<PathBuf>::new());
+    let (mut queue, mut running) = (Queue::default(), JoinSet::<(PathBuf, Vec<i64>)>::new());
     let mut command: Option<Arc<Command>> = None;
     loop {
         tokio::select! {
@@ -139,12 +141,17 @@ pub(super) async fn run(mut orders: UnboundedReceiver<Order>, inbox: Arc<Inbox>,
                 Some(Order::Use(new)) => command = new,
                 Some(Order::Stop) | None => return drop(running.join_all().await),
             },
-            Some(Ok(path)) = running.join_next() => drop(queue.busy.remove(&path)),
+            Some(Ok((path, undelivered))) = running.join_next() => {
+                queue.busy.remove(&path);
+                queue.interrupted.extend((!undelivered.is_empty()).then_some((path, undelivered)));
+            }
         }
         while let Some(command) = command.clone().filter(|command| running.len() < command.jobs)
             && let Some(alert) = queue.start_next()
         {
             let (inbox, metrics) = (Arc::clone(&inbox), Arc::clone(&metrics));
+            let mut undelivered = queue.interrupted.remove(&alert.path).unwrap_or_default();
+            undelivered.push(alert.id);
             running.spawn(async move {
                 let ended = command.deliver(&alert.body).await;
                 let was_interrupted = ended.as_ref().is_ok_and(|&status| was_interrupted(status));
@@ -158,9 +165,9 @@ pub(super) async fn run(mut orders: UnboundedReceiver<Order>, inbox: Arc<Inbox>,
                     );
                 }
                 if !was_interrupted {
-                    inbox.post(|mail| mail.delivered.push(alert.id));
+                    inbox.post(|mail| mail.delivered.append(&mut undelivered));
                 }
-                alert.path
+                (alert.path, undelivered)
             });
         }
     }

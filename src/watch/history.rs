@@ -51,6 +51,7 @@ pub(super) fn advance(old: &Row, look: &Look, scope: &Scope<'_>, was_written: bo
         accepted,
         announced: old.announced,
         revision: old.revision,
+        retired: None,
     }
 }
 
@@ -95,6 +96,7 @@ pub(crate) fn accept(old: &Row, path: &Path, policy: &Arc<Policy>) -> anyhow::Re
         report,
         accepted: outcome.snapshot,
         revision: old.revision + 1,
+        retired: None,
         ..old.clone()
     })
 }

@@ -35,7 +35,7 @@ pub(crate) use self::history::accept;
 use self::inbox::Inbox;
 use self::metrics::Metrics;
 pub(crate) use self::roots::Roots;
-use self::state::Store;
+use self::state::{Database, Store, location};
 use crate::policy::Policy;
 use crate::report::{OutputFormat, Palette};
 
@@ -74,7 +74,13 @@ async fn serve(setup: &Setup, settings: Settings, reload: impl Fn() -> Result<Se
     // With a handler, a write past `ulimit -f` fails as on a full disk instead of killing the process.
     let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
 
-    let store = Store::open(&setup.state)?;
+    let mut store = Store::open(&setup.state)?;
+    if settings.policy.config.watch.state.is_none() && !store.roots().paths().eq(settings.roots.paths()) {
+        for other in location::all_default()?.iter().filter(|state| !location::is_in_use(state)) {
+            let _unreadable_has_nothing_to_give =
+                Database::open(other, false).map(|other| store.inherit(&other, &settings.roots));
+        }
+    }
     let (inbox, metrics) = (Arc::new(Inbox::default()), Arc::new(Metrics::default()));
     let address = match setup.listen {
         Some(address) => Some(http::listen(address, setup.state.clone(), Arc::clone(&metrics)).await?),
@@ -113,7 +119,9 @@ async fn serve(setup: &Setup, settings: Settings, reload: impl Fn() -> Result<Se
     let _not_under_systemd = sd_notify::notify(&[NotifyState::Stopping]);
     // What is cut short here is still in the state, and is done on the next start.
     let _already_ended = alerts.send(alerts::Order::Stop);
-    let _cut_short = tokio::time::timeout(STOP_PATIENCE, commands).await;
+    if tokio::time::timeout(STOP_PATIENCE, commands).await.is_err() {
+        warn!("on_change is still running; it is killed, and runs again on the next start");
+    }
     inbox.post(|mail| mail.stop = true);
     let _cut_short = tokio::time::timeout(STOP_PATIENCE, ended).await;
     Ok(())

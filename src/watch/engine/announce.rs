@@ -11,18 +11,22 @@ use tokio::sync::mpsc::UnboundedSender;
 use tracing::{debug, info};
 
 use super::Engine;
+use crate::finding::Verdict;
 use crate::paths;
 use crate::policy::Policy;
 use crate::scan::{Report, Stamp};
 use crate::watch::alerts::{Alert, Command, Order};
 use crate::watch::event::{self, Counts, Event, Printer};
-use crate::watch::state::{LOOK_AGAIN, Row, Sink};
+use crate::watch::roots::Roots;
+use crate::watch::state::{Row, Sink};
 
 /// While the workers are busy, changes are saved together, up to this many or for this long.
 const LARGEST_BATCH: usize = 2048;
 const LONGEST_BATCH: Duration = Duration::from_millis(20);
 /// How soon a save that failed is tried again.
 const RETRY: Duration = Duration::from_secs(2);
+/// How long a historic finding waits for its file, once that has been moved or excluded.
+const RETIREMENT: Duration = Duration::from_hours(30 * 24);
 
 pub(super) struct Outbox {
     printer: Printer,
@@ -60,16 +64,52 @@ impl Engine {
     }
 
     pub(super) fn forget(&mut self, path: &Path) {
-        if let Some(row) = self.store.get(path) {
-            if row.announced.is_some() {
-                self.tell(path, None, &row);
+        let Some(row) = self.store.get(path) else { return };
+        if let Some(retired) = row.retired {
+            if Stamp::now().saturating_sub(retired) > RETIREMENT.as_nanos() as i64 {
+                self.store.put(path, None);
             }
-            // A root that is gone may only be unmounted, so the history of its files waits for it.
-            let may_return = row.accepted.is_some()
-                && self.roots.split(path).is_some_and(|(root, _)| !root.absolute.exists());
-            let dormant =
-                may_return.then(|| Row { report: None, announced: None, settings: LOOK_AGAIN, ..row });
-            self.store.put(path, dormant);
+            return;
+        }
+        if row.announced.is_some() {
+            self.tell(path, None, &row);
+        }
+        // A root that is gone may only be unmounted, so the history of its files waits for it.
+        let may_return = self.roots.split(path).is_some_and(|(root, _)| !root.absolute.exists());
+        let kept = match row.has_historic_finding() {
+            _ if may_return && row.accepted.is_some() => Some(row.dormant()),
+            // A scan can take long to come to the file's new name.
+            true => Some(Row { retired: Some(Stamp::now()), hash: None, ..row.dormant() }),
+            false => None,
+        };
+        self.store.put(path, kept);
+    }
+
+    /// Announces the end of the files that only the `former` roots cover. Their history is kept.
+    pub(super) fn leave(&mut self, former: &Roots) -> Result<()> {
+        for root in former.paths() {
+            if self.roots.split(root).is_some() {
+                continue;
+            }
+            self.leave_file(root, former);
+            for directory in self.store.directories_under(root) {
+                for name in self.store.files_in(&directory).into_keys() {
+                    self.leave_file(&directory.join(name), former);
+                }
+                self.flush_if_due()?;
+            }
+        }
+        self.flush()
+    }
+
+    fn leave_file(&mut self, path: &Path, former: &Roots) {
+        let is_left = self.roots.split(path).is_none();
+        // A daemon that starts on part of an old root need only end the alarms of the rest.
+        let is_news =
+            |row: &Row| row.announced.is_some_and(|(verdict, _)| self.is_ready || verdict != Verdict::Valid);
+        if let Some(row) = self.store.get(path).filter(|row| is_left && is_news(row)) {
+            self.tell(&former.typed(path), None, &row);
+            self.store.put(path, Some(row.dormant()));
         }
     }
 

@@ -108,12 +108,13 @@ impl Engine {
     }
 
     pub(super) fn run(&mut self) -> Result<()> {
-        self.apply_settings();
+        self.outbox.set_command(&self.policy);
         self.repeat_unfinished()?;
+        self.apply_settings()?;
         loop {
             let mail = self.inbox.take(self.deadline());
             let must_stop = mail.stop;
-            self.read(mail);
+            self.read(mail)?;
             if must_stop {
                 return self.flush().map(|()| self.store.save());
             }
@@ -127,7 +128,7 @@ impl Engine {
                 self.advance_surveys();
             }
             if self.store.was_replaced() {
-                self.apply_settings();
+                self.apply_settings()?;
             }
             if self.surveys.is_idle() {
                 self.set_timers();
@@ -153,7 +154,10 @@ impl Engine {
         work.filter(|_| has_room).chain(timers.into_iter().flatten()).min()
     }
 
-    fn read(&mut self, Mail { hints, entries, overflowed, looks, delivered, settings, .. }: Mail) {
+    fn read(
+        &mut self,
+        Mail { hints, entries, overflowed, looks, delivered, settings, .. }: Mail,
+    ) -> Result<()> {
         let now = Instant::now();
         for (path, hint) in hints {
             if self.store.is_doorbell(&path) {
@@ -176,22 +180,27 @@ impl Engine {
         }
         if let Some(Settings { policy, roots }) = settings {
             if let Err(error) = roots.must_exist_unless_in(&self.roots) {
-                return error!("keeping the old config: {error:#}");
+                error!("keeping the old config: {error:#}");
+                return Ok(());
             }
             (self.settings, self.policy, self.roots) = (fingerprint(&policy), policy, roots);
-            self.apply_settings();
+            self.apply_settings()?;
             info!("reloaded the config");
         }
+        Ok(())
     }
 
-    fn apply_settings(&mut self) {
+    fn apply_settings(&mut self) -> Result<()> {
+        self.outbox.set_command(&self.policy);
+        let former = self.store.roots();
+        self.leave(&former)?;
         self.store.set_roots(&self.roots);
         self.store.save();
-        self.outbox.set_command(&self.policy);
         self.scrub.due = self.is_ready.then(Instant::now);
         self.polled.clear();
         self.missing_roots.clear();
         self.survey_everything();
+        Ok(())
     }
 
     fn survey_everything(&mut self) {

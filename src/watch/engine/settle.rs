@@ -176,7 +176,11 @@ impl Engine {
 
     /// What is remembered of the file. A violation that rests on history follows it through a rename.
     fn row_for(&mut self, path: &Path, stamp: Option<Stamp>) -> Row {
-        let own = self.store.get(path).unwrap_or_default();
+        let own = match self.store.get(path).unwrap_or_default() {
+            // That history is its file's, which this one need not be.
+            Row { retired: Some(_), revision, .. } => Row { revision, ..Row::default() },
+            own => own,
+        };
         match stamp.filter(|_| own.accepted.is_none()).and_then(|stamp| self.store.with_history_at(stamp)) {
             Some(Row { accepted, sound_hash, .. }) => Row { accepted, sound_hash, ..own },
             None => own,

@@ -26,6 +26,8 @@ pub(crate) struct Row {
     pub announced: Option<(Verdict, i64)>,
     /// Raised by `accept`, so that a look that began before it cannot undo it.
     pub revision: i64,
+    /// When the file left this name with a historic finding, which waits here for it to turn up again.
+    pub retired: Option<i64>,
 }
 
 /// The part of a row that tells whether its file must be read.
@@ -39,6 +41,11 @@ pub(crate) struct Known {
 impl Row {
     pub(crate) fn known(&self) -> Known {
         Known { stamp: self.stamp, companions: self.companions, settings: self.settings }
+    }
+
+    /// The history alone, for a file that is out of sight. It is announced as new when it is seen again.
+    pub(crate) fn dormant(self) -> Self {
+        Self { report: None, announced: None, settings: LOOK_AGAIN, ..self }
     }
 
     /// The verdict, and a digest that changes when the content or the result does.

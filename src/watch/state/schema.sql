@@ -19,6 +19,7 @@ CREATE TABLE files (
     sound_hash BLOB,
     report     TEXT,             -- JSON
     accepted   TEXT,             -- JSON
+    retired    INTEGER,          -- when the file left this name, if only its history is kept
     PRIMARY KEY (directory, name)
 ) WITHOUT ROWID;
 

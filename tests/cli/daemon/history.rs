@@ -136,3 +136,53 @@ fn history_outlasts_a_root_that_is_away_a_change_of_roots_and_a_removed_state() 
     assert_eq!(Daemon::start(&scratch, "more").first_scan, ["more/b valid"]);
     status(&scratch).gives(&lost);
 }
+
+#[test]
+fn a_standing_finding_waits_for_its_own_file_until_it_is_accepted() {
+    let scratch = Scratch::with(&[("data/sub/a", &sound()), ("fmtlint.toml", b"")]);
+    let daemon = Daemon::start(&scratch, "");
+    scratch.write("data/sub/a", "now text");
+    daemon.expect(&["data/sub/a error file/format-lost"]);
+    for (config, event) in [("exclude = ['sub']", "removed"), ("", "error file/format-lost")] {
+        scratch.write("fmtlint.toml", config);
+        daemon.signal(Signal::HUP);
+        daemon.expect(&[&format!("data/sub/a {event}")]);
+    }
+
+    scratch.rename("data/sub", "away");
+    daemon.expect(&["data/sub/a removed"]);
+    scratch.rename("away", "data/back");
+    daemon.expect(&["data/back/a error file/format-lost"]);
+    scratch.run("accept data/back/a").exits(0);
+    daemon.expect(&["data/back/a removed"]);
+    scratch.rename("data/back/a", "data/accepted");
+    daemon.expect_silence();
+}
+
+#[test]
+fn a_new_file_does_not_get_the_history_of_a_removed_one() {
+    let scratch = Scratch::with(&[("data/a", &sound())]);
+    let daemon = Daemon::start(&scratch, "");
+    scratch.write("data/a", "now text");
+    daemon.expect(&["data/a error file/format-lost"]);
+    fs::remove_file(scratch.path("data/a")).unwrap();
+    daemon.expect(&["data/a removed"]);
+    daemon.stop();
+
+    let daemon = Daemon::start(&scratch, "");
+    assert_eq!(daemon.ready["skipped"], 0);
+    scratch.write("data/a", "other text");
+    daemon.expect_silence();
+}
+
+#[test]
+fn a_wider_root_takes_over_the_history_of_every_narrower_one() {
+    let scratch = Scratch::with(&[("data/x/a", &sound()), ("data/y/a", &sound())]);
+    for root in ["data/x", "data/y"] {
+        Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("data", root))).until_ready().stop();
+        scratch.write(format!("{root}/a"), "now text");
+    }
+    let lost = ["data/x/a error file/format-lost", "data/y/a error file/format-lost"];
+    assert_eq!(Daemon::start(&scratch, "").first_scan, lost);
+    status(&scratch).gives(&lost);
+}

@@ -180,3 +180,32 @@ fn a_reload_with_a_mistyped_root_is_refused() {
     daemon.expect_log("keeping the old config: cannot watch dtaa");
     daemon.expect_silence();
 }
+
+#[test]
+fn a_root_that_is_dropped_ends_its_alarms_and_keeps_its_history() {
+    let scratch = Scratch::with(&[("fmtlint.toml", b"watch.paths = ['data', 'more']"), ("more/a", &sound())]);
+    let daemon = Daemon::spawn(&scratch, &mut scratch.fmtlint("watch --output-format jsonl")).until_ready();
+    scratch.write("more/a", "now text");
+    daemon.expect(&["more/a error file/format-lost"]);
+    for (paths, event) in [("'data'", "more/a removed"), ("'data', 'more'", "more/a error file/format-lost")]
+    {
+        scratch.write("fmtlint.toml", format!("watch.paths = [{paths}]"));
+        daemon.signal(Signal::HUP);
+        daemon.expect(&[event]);
+    }
+}
+
+#[test]
+fn an_interrupted_alert_is_not_repeated_after_a_newer_one() {
+    let scratch = alerting("test -e stopped || { touch stopped; kill $$; }", "");
+    scratch.write("data/a", damaged());
+    let daemon = Daemon::start(&scratch, "--config fmtlint.toml");
+    daemon.expect_log("SIGTERM");
+    scratch.write("data/a", sound());
+    assert_eq!(next_alert(&daemon), "data/a valid");
+    daemon.stop();
+
+    let daemon = Daemon::start(&scratch, "--config fmtlint.toml");
+    scratch.write("data/a", suspect());
+    assert_eq!(next_alert(&daemon), "data/a warning fsa/trailing-data");
+}
