@@ -8,6 +8,8 @@
   entry: fmtlint check --staged --quiet
   args: ["--"]
   require_serial: true
+  stages: [pre-commit, pre-merge-commit, manual]
+  minimum_pre_commit_version: 3.2.0
 
 - id: fmtlint-system
   name: fmtlint
@@ -16,3 +18,5 @@
   entry: fmtlint check --staged --quiet
   args: ["--"]
   require_serial: true
+  stages: [pre-commit, pre-merge-commit, manual]
+  minimum_pre_commit_version: 3.2.0

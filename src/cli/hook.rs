@@ -1,8 +1,10 @@
 //! `fmtlint hook`
 
+use std::env;
+use std::fs::{self, Permissions};
 use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
 use clap::Subcommand;
@@ -49,7 +51,9 @@ impl Action {
             }
             (Self::Install, present) => {
                 let written = fs::create_dir_all(&hooks).and_then(|()| match present {
-                    Present::Ours => atomic::replace(&hook, |out| out.write_all(script().as_bytes())),
+                    // git passes over a hook that has lost its permission to run.
+                    Present::Ours => atomic::replace(&hook, |out| out.write_all(script().as_bytes()))
+                        .and_then(|()| fs::set_permissions(&hook, Permissions::from_mode(0o755))),
                     _ => atomic::create(&hook, 0o777, script().as_bytes()),
                 });
                 written.with_context(|| format!("cannot write {shown}")).map(|()| "Installed")?

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::{fs, io};
 
 use super::content::Content;
-use super::lock;
 use super::stamp::Stamp;
+use super::{lfs, lock};
 use crate::formats::xpat::DataDictionary;
 use crate::paths;
 
@@ -37,8 +37,18 @@ impl Store for Disk {
         if !path.metadata()?.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
-        Content::open(path, true).map(Arc::new)
+        fetched(Content::open(path, true)?)
     }
+}
+
+/// Refuses a Git LFS pointer, against which sound files would seem damaged.
+pub(super) fn fetched(content: Content) -> io::Result<Arc<Content>> {
+    if content.size() < lfs::LONGEST_POINTER
+        && lfs::Pointer::parse(&content.part(0, content.size())?).is_some()
+    {
+        return Err(io::Error::other("Git LFS has not fetched it"));
+    }
+    Ok(Arc::new(content))
 }
 
 pub(crate) fn is_dictionary(path: &Path) -> bool {

@@ -1,6 +1,7 @@
 //! The installed hook, through real commits.
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 
 use crate::support::*;
 
@@ -78,4 +79,12 @@ fn another_hook_or_an_edited_one_is_never_touched() {
     }
     fs::remove_file(scratch.path(hook)).unwrap();
     scratch.run("hook uninstall").exits(0).says("There is no");
+}
+
+#[test]
+fn installing_again_mends_a_hook_that_may_not_run() {
+    let scratch = hooked(&[("a.fsa", &damaged())]);
+    fs::set_permissions(scratch.path(".git/hooks/pre-commit"), fs::Permissions::from_mode(0o644)).unwrap();
+    scratch.run("hook install").exits(0);
+    scratch.try_git("commit -qm first").exits(1).says("fsa/checksum");
 }

@@ -177,3 +177,60 @@ fn a_change_to_a_named_dictionarys_text_rechecks_the_exports() {
     scratch.git("rm -q db/db.dd");
     scratch.check("--staged").gives(&["exports/a error file/unreadable"]);
 }
+
+#[test]
+fn the_line_goes_into_the_nearest_attributes_file() {
+    let export = sample("xpat/paragraphs.exp");
+    let scratch = Scratch::repository(&[("sub/.gitattributes", b"* text eol=lf\n"), ("sub/deep/a", &export)]);
+    scratch.run("check --staged").exits(1).says("`/deep/a -text` at the end of sub/.gitattributes");
+    stage(&scratch, "sub/.gitattributes", b"* text eol=lf\n/deep/a -text\n");
+    scratch.git("add --renormalize .");
+    scratch.check("--staged").exits(0);
+}
+
+#[test]
+fn a_converted_text_is_blamed_for_the_faults_of_its_regions() {
+    let scratch = Scratch::repository(&[(".gitattributes", b"* text=auto\n")]);
+    scratch.write_database("");
+    let mut text = sample("xpat/db.txt");
+    text[..200].copy_from_slice(&b"\r\n".repeat(100));
+    stage(&scratch, "db.txt", &text);
+    scratch.check("").exits(0);
+    assert_eq!(scratch.check("--staged").exits(1).record()["cause"]["gitattributes"], "/db.txt -text");
+}
+
+#[test]
+fn a_file_that_is_only_intended_counts_as_absent() {
+    let scratch = Scratch::repository(&[]);
+    scratch.write_database("");
+    scratch.write("a.fsa", sound());
+    scratch.git("add db.dd db.rgn");
+    scratch.git("add --intent-to-add db.txt a.fsa");
+    scratch.check("--staged").exits(0).gives(&["db.rgn valid"]);
+    scratch.check("--staged a.fsa").exits(0).gives(&[]);
+}
+
+#[test]
+fn the_users_way_of_reading_pathspecs_hides_no_dictionary() {
+    let scratch = Scratch::repository(&[]);
+    scratch.write_database("sub");
+    stage(&scratch, "sub/db.txt", b"short");
+    for kind in ["LITERAL", "GLOB", "NOGLOB"] {
+        scratch.fmtlint("check --staged").env(format!("GIT_{kind}_PATHSPECS"), "1").run().exits(1);
+    }
+}
+
+#[test]
+fn a_directory_need_not_be_on_disk_and_a_file_in_conflict_is_refused() {
+    let scratch = committed(&[("gone/a", &sound()), ("b", &dictionary(1))]);
+    scratch.git("branch other");
+    for (branch, words) in [("other", 2), ("main", 3)] {
+        scratch.git(&format!("checkout -q {branch}"));
+        stage(&scratch, "b", &dictionary(words));
+        scratch.git("commit -qm change");
+    }
+    scratch.try_git("merge other").exits(1);
+    scratch.check("--staged b").refuses("b has a merge conflict");
+    scratch.git("rm -qr gone");
+    scratch.check("--staged gone").exits(0).gives(&[]);
+}

@@ -4,31 +4,63 @@ use std::fmt::Write;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
+use super::index::Index;
 use crate::damage::{Accident, Evidence};
 use crate::paths;
+use crate::scan::companions::{Store, is_dictionary};
 use crate::scan::{Cause, Content, Report};
 
 /// Amends the report on the failing `staged` copy of the file at `absolute`.
-pub(super) fn blame(report: &mut Report, staged: &Content, absolute: &Path, top: &Path) {
+pub(super) fn blame<'a>(
+    report: &mut Report,
+    staged: &Content,
+    absolute: &Path,
+    mut companions: impl Iterator<Item = &'a Path>,
+    index: &Index,
+) {
     let is_malformed =
         |rule: &str| report.format.is_some_and(|format| rule.split('/').next() == Some(format.name()));
     if !report.findings.iter().any(|finding| finding.historic || is_malformed(&finding.rule)) {
         return;
     }
-    let line = attributes_line(report, &paths::relative(top, absolute));
-    let prevention = format!("add the line `{line}` at the end of .gitattributes");
-    if Content::open(absolute, false).is_ok_and(|on_disk| is_converted(&on_disk, staged)) {
+    let top = &index.repository.top;
+    let was_converted = |path, staged: &Content| {
+        Content::open(path, false).is_ok_and(|on_disk| is_converted(&on_disk, staged))
+    };
+    let culprit = if was_converted(absolute, staged) {
+        Some(absolute)
+    } else {
+        companions.find(|path| {
+            !is_dictionary(path) && index.open(path).is_ok_and(|text| was_converted(path, &text))
+        })
+    };
+    let (line, prevention) = prevent(report, culprit.unwrap_or(absolute), top);
+    if let Some(culprit) = culprit {
+        let what = if culprit == absolute { "the file" } else { "the database's text" };
         report.cause = Some(Cause {
             id: Accident::LineEndings.id().to_owned(),
-            message: "git converted CRLF to LF when it staged the file; the copy in the work tree still has those bytes".to_owned(),
+            message: format!(
+                "git converted CRLF to LF when it staged {what}; the copy in the work tree still has those bytes"
+            ),
             evidence: Evidence::Proof.name().to_owned(),
-            remedy: format!("{prevention}, then stage the file again with `git add --renormalize`"),
+            remedy: format!("{prevention}, then stage {what} again with `git add --renormalize`"),
             gitattributes: Some(line),
         });
     } else if let Some(cause) = report.cause.as_mut().filter(|cause| cause.id == Accident::LineEndings.id()) {
         cause.remedy = format!("{}; {prevention} so that git does not convert it", cause.remedy);
         cause.gitattributes = Some(line);
     }
+}
+
+/// The line that keeps git off the file, and where to add it. The nearest `.gitattributes` beats all above it.
+fn prevent(report: &Report, file: &Path, top: &Path) -> (String, String) {
+    const NAME: &str = ".gitattributes";
+    let mut inside = file.ancestors().skip(1).take_while(|directory| directory.starts_with(top));
+    let nearest = inside.find(|directory| directory.join(NAME).is_file()).unwrap_or(top);
+    let line = attributes_line(report, &paths::relative(nearest, file));
+    let place = paths::relative(top, nearest).join(NAME);
+    let advice = format!("add the line `{line}` at the end of {}", paths::shown(&place));
+    (line, advice)
 }
 
 /// Whether `staged` is `on_disk` with some CR LF pairs turned into LF.

@@ -1,6 +1,6 @@
 //! git's index as a store of files.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -15,11 +15,17 @@ pub(super) struct Index {
     pub repository: Repository,
     /// The absolute paths of the data dictionaries that it holds.
     pub dictionaries: Vec<PathBuf>,
-    /// The blob of each regular file, by absolute path. Most commits never need it.
-    entries: OnceLock<HashMap<PathBuf, String>>,
+    /// The regular files, by absolute path. Most commits never need them.
+    entries: OnceLock<Entries>,
     blobs: Mutex<Blobs>,
     /// Many files share a text, and reading a blob again is slow.
     last_companion: Mutex<Option<(PathBuf, Arc<Content>)>>,
+}
+
+pub(super) struct Entries {
+    pub blobs: HashMap<PathBuf, String>,
+    /// Those that `git add --intent-to-add` made. They read as empty, and no commit takes them.
+    pub intended: HashSet<PathBuf>,
 }
 
 /// Links and submodules have other modes.
@@ -36,12 +42,17 @@ impl Index {
         Ok(Self { repository, dictionaries, entries, blobs: Mutex::new(blobs), last_companion })
     }
 
-    pub(super) fn entries(&self) -> io::Result<&HashMap<PathBuf, String>> {
+    pub(super) fn entries(&self) -> io::Result<&Entries> {
         if let Some(entries) = self.entries.get() {
             return Ok(entries);
         }
-        let entries = parse(&self.repository.top, &list(":(top)")?.output()?);
-        Ok(self.entries.get_or_init(|| entries))
+        let (listing, seen, unseen) =
+            (list(":(top)")?, changed("--ita-visible-in-index")?, changed("--ita-invisible-in-index")?);
+        let top = &self.repository.top;
+        let (mut blobs, committed) = (parse(top, &listing.output()?), names(top, &unseen.output()?));
+        let intended = &names(top, &seen.output()?) - &committed;
+        blobs.retain(|path, _| !intended.contains(path));
+        Ok(self.entries.get_or_init(|| Entries { blobs, intended }))
     }
 
     /// The content of a blob at `path`: for a file under Git LFS the real one, if it is at hand.
@@ -73,16 +84,34 @@ impl Store for Index {
         if let Some((_, content)) = last.as_ref().filter(|(known, _)| known == path) {
             return Ok(Arc::clone(content));
         }
-        let content = self.content(path, self.entries()?.get(path).ok_or(io::ErrorKind::NotFound)?)?;
-        if matches!(&content, Content::Memory(bytes) if lfs::Pointer::parse(bytes).is_some()) {
-            return Err(io::Error::other("Git LFS has not fetched it"));
-        }
-        Ok(Arc::clone(&last.insert((path.to_owned(), Arc::new(content))).1))
+        let content = self.content(path, self.entries()?.blobs.get(path).ok_or(io::ErrorKind::NotFound)?)?;
+        Ok(Arc::clone(&last.insert((path.to_owned(), companions::fetched(content)?)).1))
     }
 }
 
 fn list(pathspec: &str) -> io::Result<Running> {
     Running::start(["ls-files", "--stage", "--full-name", "-z", "--", pathspec])
+}
+
+fn changed(intents: &str) -> io::Result<Running> {
+    Running::start([
+        "diff",
+        "--cached",
+        "--name-only",
+        "-z",
+        "--no-relative",
+        "--no-renames",
+        "--diff-filter=d",
+        intents,
+    ])
+}
+
+fn names(top: &Path, listing: &[u8]) -> HashSet<PathBuf> {
+    listing
+        .split(|&byte| byte == 0)
+        .filter(|name| !name.is_empty())
+        .map(|name| top.join(paths::from_bytes(name)))
+        .collect()
 }
 
 /// Reads records of the form `mode oid stage<TAB>path`. Stages other than 0 are sides of a conflict.

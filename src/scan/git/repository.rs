@@ -41,7 +41,10 @@ pub(super) fn spawn(
     errors: Stdio,
 ) -> io::Result<Child> {
     let mut git = Command::new("git");
-    git.args(arguments).env("GIT_OPTIONAL_LOCKS", "0").env_remove("GIT_LITERAL_PATHSPECS");
+    git.args(arguments).env("GIT_OPTIONAL_LOCKS", "0");
+    for kind in ["LITERAL", "GLOB", "NOGLOB", "ICASE"] {
+        git.env_remove(format!("GIT_{kind}_PATHSPECS"));
+    }
     let spawned = git.stdin(input).stdout(Stdio::piped()).stderr(errors).spawn();
     spawned.map_err(|error| io::Error::other(format!("cannot run git: {error}")))
 }

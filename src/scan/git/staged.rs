@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::conversion;
-use super::index::{self, Index};
+use super::index::{self, Entries, Index};
 use super::repository::Running;
 use crate::paths;
 use crate::policy::Policy;
@@ -57,21 +57,25 @@ impl Staged {
         let index = Arc::new(index?);
         let companions = Companions::new(Arc::clone(&index) as _);
         let top = &index.repository.top;
-        let mut changes = parse(top, &diff?);
+        let (mut changes, unmerged) = parse(top, &diff?);
 
         let mut wanted = HashSet::new();
         for root in roots {
             let path = paths::locate(&policy.base, root, top);
+            let refuse = |why| Err(io::Error::other(format!("{} {why}", paths::shown(root))));
+            if unmerged.contains(&path) {
+                return refuse("has a merge conflict, so no version of it is staged");
+            }
             if !changes.contains_key(&path) {
-                match index.entries()?.get(&path) {
+                let Entries { blobs, intended } = index.entries()?;
+                let is_on_disk = || path.starts_with(top) && (root.is_dir() || root.is_symlink());
+                let holds_files = || changes.keys().chain(blobs.keys()).any(|file| file.starts_with(&path));
+                match blobs.get(&path) {
                     Some(blob) => drop(changes.insert(path.clone(), (Some(blob.clone()), None))),
-                    None if path.starts_with(top) && (root.is_dir() || root.is_symlink()) => {}
-                    None => {
-                        return Err(io::Error::other(format!(
-                            "{} is not in git's index",
-                            paths::shown(root)
-                        )));
-                    }
+                    None if intended.contains(&path)
+                        || is_on_disk()
+                        || path.starts_with(top) && holds_files() => {}
+                    None => return refuse("is not in git's index"),
                 }
             }
             wanted.insert(path);
@@ -109,15 +113,17 @@ impl Staged {
         let mut outcome = checker.check(subject, Ok(&content), scratch);
         if let Some(report) = outcome.report.as_mut().filter(|report| !report.findings.is_empty()) {
             report.advise_on_history(ACCEPTING);
-            conversion::blame(report, &content, &absolute, &self.index.repository.top);
+            let companions = outcome.consulted.iter().flatten().map(|(path, _)| path.as_path());
+            conversion::blame(report, &content, &absolute, companions, &self.index);
         }
         outcome
     }
 }
 
-/// Reads records of the form `:mode mode oid oid status<NUL>path<NUL>`; a rename has two paths.
-fn parse(top: &Path, diff: &[u8]) -> Changes {
-    let mut changes = Changes::new();
+/// Reads records of the form `:mode mode oid oid status<NUL>path<NUL>`; a rename has two paths. Also returns
+/// the paths in conflict.
+fn parse(top: &Path, diff: &[u8]) -> (Changes, HashSet<PathBuf>) {
+    let (mut changes, mut unmerged) = (Changes::new(), HashSet::new());
     let mut fields = diff.split(|&byte| byte == 0);
     while let Some(details) =
         fields.next().and_then(|details| str::from_utf8(details).ok()?.strip_prefix(':'))
@@ -131,9 +137,10 @@ fn parse(top: &Path, diff: &[u8]) -> Changes {
         let new_path = if status.starts_with(['R', 'C']) { path() } else { old_path.clone() };
         let before =
             (index::is_regular(old_mode) && old_blob != new_blob).then(|| (old_path, old_blob.to_owned()));
+        unmerged.extend((status == "U").then(|| new_path.clone()));
         changes.insert(new_path, (index::is_regular(new_mode).then(|| new_blob.to_owned()), before));
     }
-    changes
+    (changes, unmerged)
 }
 
 /// Adds the XPAT files whose dictionary or text is changed, since they may no longer agree with it.
@@ -152,7 +159,7 @@ fn add_dependents(
     if touched.is_empty() {
         return Ok(());
     }
-    for (path, blob) in index.entries()? {
+    for (path, blob) in &index.entries()?.blobs {
         let depends = match policy.scope(path).dictionary() {
             Some(named) => touched.contains(named),
             None => companions.find(path, None)?.is_some_and(|database| touched.contains(&*database.path)),
