@@ -12,7 +12,8 @@ use indicatif::ProgressBar;
 use super::options::{Global, Reading, Selecting};
 use super::reporting::{ReportOptions, Reporting};
 use super::{Exit, file_list, progress};
-use crate::catalogue::file;
+use crate::catalogue::{self, file};
+use crate::finding::Severity;
 use crate::paths;
 use crate::policy::Flags;
 use crate::policy::baseline::ContentHash;
@@ -89,6 +90,10 @@ impl Arguments {
         let flags = Flags { deny_warnings: self.report.deny_warnings, ..self.reading.flags(&self.selecting) };
         let policy = &global.policy(flags)?;
         let roots = &self.roots()?;
+        for root in roots.iter().filter(|root| policy.excludes_directory(root) && root.is_dir()) {
+            let shown = paths::shown(root);
+            global.complain("warning", format_args!("{shown} is excluded, so nothing in it is checked"));
+        }
         let mut baselining = match (&self.baseline, &self.write_baseline) {
             (Some(path), _) => Some(Baselining::apply(policy, path)?),
             (_, Some(path)) => Some(Baselining::gather(policy, path)?),
@@ -156,7 +161,10 @@ impl Arguments {
             }
         }
 
-        if let Some(baselining) = baselining {
+        if let Some(path) = self.write_baseline.as_ref().filter(|_| exit == Exit::Trouble) {
+            let why = "since a path could not be read";
+            global.complain("error", format_args!("{} was not written, {why}", paths::shown(path)));
+        } else if let Some(baselining) = baselining {
             let searched: &[PathBuf] = if self.staged || flow.is_break() { &[] } else { roots };
             for stale in baselining.finish(searched).context("cannot write the baseline")?.iter() {
                 let _last = reporting.add(stale);
@@ -214,9 +222,12 @@ fn remember(checker: Checker<'_>, old: &Path, roots: &[PathBuf]) -> Result<Snaps
     let content = Content::open_named(old, checker.policy.max_file_size());
     let outcome =
         remembering.check_opened(Subject::new(old, Origin::Named), content, &mut Scratch::default());
-    outcome.snapshot.with_context(|| {
-        let first = outcome.report.as_ref().and_then(|report| report.findings.first());
-        let why = first.map_or("its format is unknown", |finding| &finding.message);
+    // The counts of a damaged file are unknown, and every comparison with them would hold.
+    let findings = || outcome.report.iter().flat_map(|report| &report.findings);
+    let damage =
+        findings().find(|found| found.severity == Severity::Error && catalogue::find(&found.rule).is_some());
+    outcome.snapshot.clone().filter(|_| damage.is_none()).with_context(|| {
+        let why = damage.or(findings().next()).map_or("its format is unknown", |finding| &finding.message);
         format!("cannot compare with {}: {why}", paths::shown(old))
     })
 }

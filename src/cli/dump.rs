@@ -56,7 +56,8 @@ impl Arguments {
         let is_dumped = printed.transpose()?.is_some();
         let mut findings = OutputFormat::Concise.reporter(global.palette(&io::stderr()), &file.policy);
         let _unheard = findings.record(&mut io::stderr(), &record);
-        Ok(if is_dumped && record.report.verdict() != Verdict::Error { Exit::Clean } else { Exit::Findings })
+        let failing = if file.policy.denies_warnings() { Verdict::Warning } else { Verdict::Error };
+        Ok(if is_dumped && record.report.verdict() < failing { Exit::Clean } else { Exit::Findings })
     }
 
     fn write(

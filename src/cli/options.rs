@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::{env, fmt};
 
 use anstream::AutoStream;
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice};
 
@@ -79,6 +79,8 @@ impl Reading {
 impl Global {
     /// Loads the config. Any mistake in it or in the flags is an error here, before a file is checked.
     pub(super) fn policy(&self, mut flags: Flags) -> Result<Policy> {
+        // clap misses the conflict when the subcommand stands between the two.
+        ensure!(self.config.is_none() || !self.no_config, "--config cannot be used with --no-config");
         let base = env::current_dir().context("cannot tell the working directory")?;
         let path = match &self.config {
             // Globs are matched against real paths, so the config's directory must be one too.

@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 
 use super::one_file::OneFile;
 use super::options::Global;
 use super::{Exit, output};
+use crate::catalogue::file::LFS_POINTER;
 use crate::damage::{self, Repair};
 use crate::{atomic, paths};
 
@@ -28,7 +29,9 @@ impl Arguments {
         if self.output.symlink_metadata().is_ok() {
             return Err(exists());
         }
-        let refusal = match self.file.open(global)?.with_whole(damage::repair)? {
+        ensure!(self.output.as_os_str() != "-", "repair writes a file, not standard output; name one");
+        let file = self.file.open(global)?;
+        let refusal = match file.with_whole(damage::repair)? {
             Some(Ok(Repair { bytes, cause, confirmation, .. })) => {
                 match atomic::create(&self.output, 0o666, &bytes) {
                     Err(error) if error.kind() == io::ErrorKind::AlreadyExists => return Err(exists()),
@@ -40,6 +43,9 @@ impl Arguments {
                 });
             }
             Some(Err(refusal)) => refusal.to_string(),
+            None if file.record().report.has(LFS_POINTER) => {
+                "it is a Git LFS pointer; run `git lfs pull`".to_owned()
+            }
             None => {
                 "it shows no trace of a known format; name one with --as, or fetch the file again".to_owned()
             }

@@ -165,10 +165,13 @@ fn prepare<'i>(path: &Path, policy: &'i Policy, inputs: impl Iterator<Item = &'i
     if path.is_dir() {
         bail!("it is a directory");
     }
-    if let Some(real) = path.canonicalize().ok().filter(|real| real.is_file()) {
+    // A baseline that is yet to be written has no real name.
+    let real_name = |path: &Path| path.canonicalize().unwrap_or_else(|_| policy.absolute(path));
+    let real = real_name(path);
+    if real.is_file() || !path.exists() {
         let configs = policy.config.sources.iter().map(|source| &*source.path);
         let mut read = inputs.map(PathBuf::as_path).chain(configs).chain(policy.named_dictionaries());
-        let is_input = read.any(|input| input.canonicalize().is_ok_and(|input| input == real));
+        let is_input = read.any(|input| real_name(input) == real);
         if is_input || is_of_known_format(path) || Companions::on_disk().holds(&real) {
             bail!("it is a file that fmtlint reads, and those are never changed");
         }

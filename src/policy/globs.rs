@@ -1,7 +1,8 @@
 //! Matches paths against many globs at once.
 //!
 //! A glob is relative to a root. `*` stays within a name and `**` crosses directories. A glob with no slash
-//! matches at any depth, and one that matches a directory covers all that is in it.
+//! matches at any depth, and one that matches a directory covers all that is in it. Outside the root, only those
+//! at any depth and the absolute ones can match.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -19,8 +20,15 @@ const MOST_BRACES: usize = 32;
 #[derive(Debug, Clone)]
 pub struct Pattern {
     pub text: String,
-    absolute: bool,
+    anchor: Anchor,
     forms: Vec<Glob>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Anchor {
+    Root,
+    AnyDepth,
+    Absolute,
 }
 
 impl Pattern {
@@ -47,10 +55,15 @@ impl Pattern {
         } else {
             format!("**/{trimmed}")
         };
+        let anchor = match body.starts_with("**/") {
+            _ if absolute => Anchor::Absolute,
+            true => Anchor::AnyDepth,
+            false => Anchor::Root,
+        };
         let beneath = (!body.ends_with("/**")).then(|| format!("{}/**", body.trim_end_matches('/')));
         let compile = |form: String| GlobBuilder::new(&form).literal_separator(true).build();
         let forms: Result<_, _> = [body].into_iter().chain(beneath).map(compile).collect();
-        Ok(Self { text: text.to_owned(), absolute, forms: forms.map_err(|error| refuse(error.kind()))? })
+        Ok(Self { text: text.to_owned(), anchor, forms: forms.map_err(|error| refuse(error.kind()))? })
     }
 }
 
@@ -58,7 +71,8 @@ impl Pattern {
 #[derive(Debug, Clone, Default)]
 pub struct Globs {
     root: PathBuf,
-    relative: Compiled,
+    rooted: Compiled,
+    at_any_depth: Compiled,
     absolute: Compiled,
 }
 
@@ -71,16 +85,16 @@ struct Compiled {
 
 impl Globs {
     pub fn new<'a>(root: &Path, groups: impl IntoIterator<Item = &'a [Pattern]>) -> Result<Self, String> {
-        let mut distinct: [BTreeMap<&str, (&Glob, Vec<usize>)>; 2] = Default::default();
+        let mut distinct: [BTreeMap<&str, (&Glob, Vec<usize>)>; 3] = Default::default();
         for (group, patterns) in groups.into_iter().enumerate() {
             for pattern in patterns {
                 for form in &pattern.forms {
-                    let known = distinct[usize::from(pattern.absolute)].entry(form.glob());
+                    let known = distinct[pattern.anchor as usize].entry(form.glob());
                     known.or_insert((form, Vec::new())).1.push(group);
                 }
             }
         }
-        let [relative, absolute] = distinct.map(|globs| {
+        let [rooted, at_any_depth, absolute] = distinct.map(|globs| {
             let mut builder = GlobSetBuilder::new();
             let mut groups = Vec::new();
             for (glob, holders) in globs.into_values() {
@@ -90,7 +104,7 @@ impl Globs {
             let set = builder.build().map_err(|_| "the globs are too many or too complex to compile");
             set.map(|set| Compiled { set, groups })
         });
-        Ok(Self { root: root.to_owned(), relative: relative?, absolute: absolute? })
+        Ok(Self { root: root.to_owned(), rooted: rooted?, at_any_depth: at_any_depth?, absolute: absolute? })
     }
 
     /// The groups that match `path`, a file as seen from the directory `base`, in ascending order.
@@ -105,13 +119,21 @@ impl Globs {
 
     fn search(&self, base: &Path, path: &Path, suffix: &[u8]) -> Vec<usize> {
         let mut groups = Vec::new();
-        if self.relative.set.is_empty() && self.absolute.set.is_empty() {
+        if [&self.rooted, &self.at_any_depth, &self.absolute].iter().all(|compiled| compiled.set.is_empty()) {
             return groups;
         }
         let absolute = paths::locate(base, path, &self.root);
         let relative = paths::relative(&self.root, &absolute);
-        for (compiled, path) in [(&self.relative, &*relative), (&self.absolute, &*absolute)] {
-            if !compiled.set.is_empty() {
+        // No wildcard may stand for the `..` that leads out of the root.
+        let mut below = &*relative;
+        while let Ok(rest) = below.strip_prefix("..") {
+            below = rest;
+        }
+        let inside = Some(&*relative).filter(|&relative| paths::bytes(relative) == paths::bytes(below));
+        let tried =
+            [(&self.rooted, inside), (&self.at_any_depth, Some(below)), (&self.absolute, Some(&*absolute))];
+        for (compiled, path) in tried {
+            if let Some(path) = path.filter(|_| !compiled.set.is_empty()) {
                 let text = [paths::bytes(path), suffix].concat();
                 let matched = compiled.set.matches_candidate(&Candidate::from_bytes(&text));
                 groups.extend(matched.into_iter().flat_map(|glob| &compiled.groups[glob]));
@@ -143,6 +165,10 @@ mod tests {
             ("srv", "a.fsa", false),
             (".", "a.fsa", true),
             ("**/*.fsa", "/mnt/a.fsa", true),
+            (".*", "/mnt/a.fsa", false),
+            (".*", "../.hidden/a.fsa", true),
+            ("*/*.fsa", "../a.fsa", false),
+            (".", "../a.fsa", false),
             ("../data/*", "/srv/data/a.fsa", true),
             ("/mnt", "/mnt/a.fsa", true),
         ] {

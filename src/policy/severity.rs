@@ -138,6 +138,9 @@ impl Selection {
     pub fn decides(&self, id: &str) -> Option<bool> {
         let [selected, ignored] = [&self.select, &self.ignore]
             .map(|list| list.iter().filter(|selector| selector.matches(id)).max());
-        (!self.select.is_empty() || ignored.is_some()).then_some(selected > ignored)
+        // Such a file may have been of a selected format, so leaving these out does not let it pass.
+        let is_implied = || [file::UNRECOGNISED, file::LFS_POINTER].iter().any(|rule| rule.id == id);
+        let is_left_out = !self.select.is_empty() && !is_implied();
+        (is_left_out || selected.or(ignored).is_some()).then_some(selected > ignored)
     }
 }

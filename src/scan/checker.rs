@@ -16,6 +16,7 @@ use super::record::Report;
 use super::scratch::Scratch;
 use crate::catalogue::file;
 use crate::formats::{Context, Format};
+use crate::paths;
 use crate::policy::baseline::ContentHash;
 use crate::policy::facts::Snapshot;
 use crate::policy::{Policy, Scope};
@@ -69,9 +70,13 @@ impl<'a> Subject<'a> {
         Self { path, origin, previous: None }
     }
 
-    /// The last component of the path; none for standard input.
+    /// The last component of the path; none for standard input or a descriptor, as `<(command)` gives.
     pub(super) fn name(&self) -> Option<&'a [u8]> {
-        self.path.file_name().filter(|_| self.path.as_os_str() != "-").map(|name| name.as_encoded_bytes())
+        let path = paths::bytes(self.path);
+        let is_descriptor =
+            [b"/dev/fd/".as_slice(), b"/proc/self/fd/"].iter().any(|place| path.starts_with(place));
+        let is_nameless = is_descriptor || matches!(path, b"-" | b"/dev/stdin");
+        self.path.file_name().filter(|_| !is_nameless).map(|name| name.as_encoded_bytes())
     }
 }
 

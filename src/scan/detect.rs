@@ -12,6 +12,8 @@ use crate::formats::{Format, Recognition};
 
 /// A file that the user named is searched whole for the remains of a format, up to this size.
 const LARGEST_SEARCHED: u64 = 64 << 20;
+/// macOS keeps the attributes of `a.tioga` in `._a.tioga`, which starts with this.
+const APPLE_DOUBLE: &[u8] = b"\0\x05\x16\x07";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Claim {
@@ -51,6 +53,9 @@ pub(crate) fn is_of_known_format(path: &Path) -> bool {
 
 fn strongest(input: &Input<'_>, name: &[u8]) -> Option<(Format, Recognition)> {
     let probe = input.probe(name);
+    if name.starts_with(b"._") && probe.head.starts_with(APPLE_DOUBLE) {
+        return None;
+    }
     match probe.detect() {
         Some(claim @ (_, Recognition::Remains | Recognition::Signature)) => Some(claim),
         weak => {

@@ -84,3 +84,23 @@ fn a_bad_baseline_is_refused_and_nothing_else_is_overwritten() {
     scratch.run("check --write-baseline fine.fsa").refuses("remove the file");
     assert_eq!(scratch.read("fine.fsa"), sound());
 }
+
+#[test]
+fn a_run_that_could_not_check_loses_no_entry() {
+    let scratch = Scratch::with(&[("data/a", &damaged())]);
+    scratch.run("check data --write-baseline known.json").exits(0);
+    let written = scratch.read("known.json");
+    scratch.run("check dtaa --write-baseline known.json").exits(2).says("known.json was not written");
+    scratch.run("check data --write-baseline known.json --max-file-size 10").exits(1);
+    assert_eq!(scratch.read("known.json"), written);
+    scratch.run("check data --write-baseline new.json --output-file new.json").refuses("never changed");
+}
+
+#[test]
+fn a_known_file_leaves_no_note_and_standard_input_is_never_gone() {
+    let cycle = sample("fsa/damaged-cycle.fsa");
+    let scratch = Scratch::with(&[("a", &cycle)]);
+    assert!(scratch.check("a").record()["notes"].is_array());
+    scratch.fmtlint("check a - --write-baseline known.json").feed(&cycle).exits(0);
+    assert!(scratch.check("--baseline known.json").gives(&["a valid"]).record()["notes"].is_null());
+}

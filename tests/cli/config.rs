@@ -174,3 +174,24 @@ fn the_shipped_config_works_as_it_is() {
             .join(" ")
     );
 }
+
+#[test]
+fn a_wildcard_does_not_match_the_way_out_of_the_working_directory() {
+    let scratch = Scratch::with(&[("data/a", &damaged()), ("data/.hidden", &damaged()), ("sub/b", b"")]);
+    let mut command = scratch.fmtlint("check ../data --exclude .* --output-format jsonl");
+    command.current_dir(scratch.path("sub")).run().gives(&["../data/a error fsa/checksum"]);
+    scratch.run("check data --exclude data").exits(0).says("data is excluded, so nothing in it is checked");
+}
+
+#[test]
+fn selecting_a_format_does_not_let_an_unknown_file_pass() {
+    let scratch = Scratch::with(&[("a.fsa", b"text"), ("b.fsa", lfs_pointer(9).as_bytes())]);
+    let failing = ["a.fsa error file/unrecognised", "b.fsa error file/lfs-pointer"];
+    scratch.check("--select fsa a.fsa b.fsa").gives(&failing);
+    scratch.check("--select fsa --ignore file a.fsa b.fsa").exits(0);
+}
+
+#[test]
+fn a_config_cannot_be_both_named_and_refused() {
+    Scratch::with(&[("a.toml", b"")]).run("--config a.toml check --no-config").refuses("cannot be used with");
+}

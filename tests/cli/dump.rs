@@ -53,3 +53,10 @@ fn the_json_holds_every_listed_field_at_the_path_that_names_it() {
     let layouts: Value = sets.as_array().unwrap().iter().map(|set| set["layout"].clone()).collect();
     assert_eq!(layouts, json!(["full", "fast", "compressed"]));
 }
+
+#[test]
+fn warnings_fail_a_dump_if_the_config_denies_them() {
+    let scratch = Scratch::with(&[("a", &suspect()), ("strict.toml", b"deny_warnings = true")]);
+    scratch.run("dump a").exits(0);
+    scratch.run("dump a --config strict.toml").exits(1);
+}

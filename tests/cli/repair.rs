@@ -56,3 +56,10 @@ fn a_walk_recognises_a_signature_that_an_accident_has_changed() {
     let record = Scratch::with(&[("unnamed", as_utf8.as_bytes())]).check("").exits(1).record();
     assert_eq!([&record["format"], &record["cause"]["id"]], ["flex", "re-encoded"]);
 }
+
+#[test]
+fn a_pointer_and_standard_output_are_refused_with_the_reason() {
+    let scratch = Scratch::with(&[("a.fsa", lfs_pointer(9).as_bytes())]);
+    scratch.run("repair a.fsa --output new").exits(1).says("git lfs pull");
+    scratch.run("repair a.fsa --output -").refuses("not standard output");
+}

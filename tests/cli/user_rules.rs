@@ -182,3 +182,9 @@ fn each_example_passes_a_right_file_and_fails_a_wrong_one() {
             .says("\"rule\":\"example/");
     }
 }
+
+#[test]
+fn a_damaged_file_is_nothing_to_compare_with() {
+    let scratch = Scratch::with(&[("old", &sound()[..1000]), ("new", &sound())]);
+    scratch.run("check --previous old new").refuses("cannot compare with old");
+}

@@ -96,3 +96,10 @@ fn a_walk_of_the_rust_toolchain_claims_no_file() {
     assert_eq!(report["files"], serde_json::json!([]));
     assert!(report["summary"]["skipped"].as_u64().unwrap() > 20);
 }
+
+#[test]
+fn the_attribute_files_of_macos_are_not_claimed_by_their_names() {
+    let attributes = b"\0\x05\x16\x07\0\x02\0\0Mac OS X        \0\0";
+    let scratch = Scratch::with(&[("._a.ptkq", attributes), ("._b.tioga", attributes), ("._c", &damaged())]);
+    scratch.check("").gives(&["._c error fsa/checksum"]);
+}

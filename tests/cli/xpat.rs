@@ -81,3 +81,18 @@ fn companions_are_found_where_a_path_through_a_link_really_leads() {
     std::os::unix::fs::symlink("real/sub", scratch.path("link")).unwrap();
     scratch.check("link/../db.rgn").gives(&["link/../db.rgn error xpat/pointer-bounds"]);
 }
+
+#[test]
+fn a_text_that_is_an_lfs_pointer_counts_as_missing() {
+    let scratch = Scratch::new();
+    scratch.write_database("");
+    scratch.write("db.txt", lfs_pointer(5000));
+    scratch.check("").exits(0).gives(&["db.rgn valid"]);
+}
+
+#[test]
+fn a_descriptor_is_as_nameless_as_standard_input() {
+    for name in ["-", "/dev/stdin", "/dev/fd/0"] {
+        Scratch::new().fmtlint(&format!("check {name}")).feed(&sample("xpat/db.rgn")).exits(0);
+    }
+}
