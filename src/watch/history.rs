@@ -51,7 +51,6 @@ pub(super) fn advance(old: &Row, look: &Look, scope: &Scope<'_>, was_written: bo
         accepted,
         announced: old.announced,
         revision: old.revision,
-        retired: None,
     }
 }
 
@@ -96,7 +95,6 @@ pub(crate) fn accept(old: &Row, path: &Path, policy: &Arc<Policy>) -> anyhow::Re
         report,
         accepted: outcome.snapshot,
         revision: old.revision + 1,
-        retired: None,
         ..old.clone()
     })
 }

@@ -35,7 +35,7 @@ pub(crate) use self::history::accept;
 use self::inbox::Inbox;
 use self::metrics::Metrics;
 pub(crate) use self::roots::Roots;
-use self::state::{Database, Store, location};
+use self::state::Store;
 use crate::policy::Policy;
 use crate::report::{OutputFormat, Palette};
 
@@ -76,10 +76,7 @@ async fn serve(setup: &Setup, settings: Settings, reload: impl Fn() -> Result<Se
 
     let mut store = Store::open(&setup.state)?;
     if settings.policy.config.watch.state.is_none() && !store.roots().paths().eq(settings.roots.paths()) {
-        for other in location::all_default()?.iter().filter(|state| !location::is_in_use(state)) {
-            let _unreadable_has_nothing_to_give =
-                Database::open(other, false).map(|other| store.inherit(&other, &settings.roots));
-        }
+        store.inherit(&settings.roots);
     }
     let (inbox, metrics) = (Arc::new(Inbox::default()), Arc::new(Metrics::default()));
     let address = match setup.listen {

@@ -25,8 +25,6 @@ const LARGEST_BATCH: usize = 2048;
 const LONGEST_BATCH: Duration = Duration::from_millis(20);
 /// How soon a save that failed is tried again.
 const RETRY: Duration = Duration::from_secs(2);
-/// How long a historic finding waits for its file, once that has been moved or excluded.
-const RETIREMENT: Duration = Duration::from_hours(30 * 24);
 
 pub(super) struct Outbox {
     printer: Printer,
@@ -65,24 +63,14 @@ impl Engine {
 
     pub(super) fn forget(&mut self, path: &Path) {
         let Some(row) = self.store.get(path) else { return };
-        if let Some(retired) = row.retired {
-            if Stamp::now().saturating_sub(retired) > RETIREMENT.as_nanos() as i64 {
-                self.store.put(path, None);
-            }
-            return;
-        }
         if row.announced.is_some() {
             self.tell(path, None, &row);
         }
+        self.store.retire(&row);
         // A root that is gone may only be unmounted, so the history of its files waits for it.
-        let may_return = self.roots.split(path).is_some_and(|(root, _)| !root.absolute.exists());
-        let kept = match row.has_historic_finding() {
-            _ if may_return && row.accepted.is_some() => Some(row.dormant()),
-            // A scan can take long to come to the file's new name.
-            true => Some(Row { retired: Some(Stamp::now()), hash: None, ..row.dormant() }),
-            false => None,
-        };
-        self.store.put(path, kept);
+        let may_return =
+            row.accepted.is_some() && self.roots.split(path).is_some_and(|(root, _)| !root.absolute.exists());
+        self.store.put(path, may_return.then(|| row.dormant()));
     }
 
     /// Announces the end of the files that only the `former` roots cover. Their history is kept.
@@ -109,6 +97,7 @@ impl Engine {
             |row: &Row| row.announced.is_some_and(|(verdict, _)| self.is_ready || verdict != Verdict::Valid);
         if let Some(row) = self.store.get(path).filter(|row| is_left && is_news(row)) {
             self.tell(&former.typed(path), None, &row);
+            self.store.retire(&row);
             self.store.put(path, Some(row.dormant()));
         }
     }

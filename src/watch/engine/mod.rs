@@ -205,6 +205,7 @@ impl Engine {
 
     fn survey_everything(&mut self) {
         self.next_reconcile = None;
+        self.store.expire_retired();
         if !self.watch().poll {
             // `accept` rings here. Polling finds its work in the state instead.
             self.watcher.arm(&self.store.doorbell());

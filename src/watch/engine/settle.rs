@@ -155,7 +155,15 @@ impl Engine {
                 pending.changed = Some(now);
                 self.retry(&look, pending, now);
             }
-            None => self.record(&path, row),
+            None => {
+                if old.stamp.inode != row.stamp.inode {
+                    self.store.retire(&old);
+                }
+                if old.has_historic_finding() || row.has_historic_finding() {
+                    self.store.end_retirement(row.stamp.inode);
+                }
+                self.record(&path, row);
+            }
             Some(due) => {
                 pending.is_awaited &= !is_quiet;
                 self.report_if_overdue(&look, &mut pending, now);
@@ -176,11 +184,7 @@ impl Engine {
 
     /// What is remembered of the file. A violation that rests on history follows it through a rename.
     fn row_for(&mut self, path: &Path, stamp: Option<Stamp>) -> Row {
-        let own = match self.store.get(path).unwrap_or_default() {
-            // That history is its file's, which this one need not be.
-            Row { retired: Some(_), revision, .. } => Row { revision, ..Row::default() },
-            own => own,
-        };
+        let own = self.store.get(path).unwrap_or_default();
         match stamp.filter(|_| own.accepted.is_none()).and_then(|stamp| self.store.with_history_at(stamp)) {
             Some(Row { accepted, sound_hash, .. }) => Row { accepted, sound_hash, ..own },
             None => own,

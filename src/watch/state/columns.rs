@@ -14,7 +14,7 @@ use crate::scan::Stamp;
 
 /// The columns that [`read_row`] takes, of which [`read_known`] takes the first six.
 pub(super) const ROW: &str = "size, inode, modified, changed, companions, settings, \
-                              revision, announced, digest, hash, sound_hash, report, accepted, retired";
+                              revision, announced, digest, hash, sound_hash, report, accepted";
 
 /// The directory and the name under which a path is stored.
 pub(super) fn key(path: &Path) -> (&[u8], &[u8]) {
@@ -44,7 +44,6 @@ pub(super) fn read_row(row: &rusqlite::Row<'_>) -> Result<Row> {
         sound_hash: hash(10)?,
         report: json_at(row, 11)?,
         accepted: json_at(row, 12)?,
-        retired: row.get(13)?,
     })
 }
 

@@ -2,8 +2,10 @@
 
 mod columns;
 mod database;
+mod inheritance;
 pub(crate) mod location;
 mod queries;
+mod retired;
 mod row;
 mod store;
 mod unsaved;

@@ -8,6 +8,7 @@ use rusqlite::{Result, params};
 
 use super::columns::{ROW, joined_path, json_at, key, named_at, path_at, read_known, read_row};
 use super::database::Database;
+use super::retired;
 use super::row::{Known, LOOK_AGAIN, Row};
 use crate::finding::Verdict;
 use crate::formats::Format;
@@ -40,15 +41,14 @@ impl Database {
         let (announced, digest) = row.announced.map(|(verdict, digest)| (verdict.name(), digest)).unzip();
         let [hash, sound_hash] = [row.hash, row.sound_hash].map(|hash| hash.map(|hash| hash.0.to_be_bytes()));
         self.run(
-            "REPLACE INTO files SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19 \
+            "REPLACE INTO files SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18 \
              WHERE ?9 >= coalesce((SELECT revision FROM files WHERE directory = ?1 AND name = ?2), 0)",
             params![
                 directory, name, size as i64, inode as i64, modified, changed, row.companions, row.settings, row.revision,
-                row.has_historic_finding() || row.retired.is_some(),
-                report.and_then(|report| report.format).map(Format::name),
+                row.has_historic_finding(), report.and_then(|report| report.format).map(Format::name),
                 report.map(|report| report.verdict().name()), announced, digest, hash, sound_hash,
                 report.and_then(|report| serde_json::to_string(report).ok()),
-                row.accepted.as_ref().and_then(|snapshot| serde_json::to_string(snapshot).ok()), row.retired,
+                row.accepted.as_ref().and_then(|snapshot| serde_json::to_string(snapshot).ok()),
             ],
         )
     }
@@ -57,9 +57,9 @@ impl Database {
         self.run("DELETE FROM files WHERE directory = ? AND name = ?", key(path))
     }
 
-    /// Drops the history that the file left under its earlier names.
+    /// Drops the history that the file left behind under an earlier name.
     pub(crate) fn remove_retired(&self, inode: u64) -> Result<()> {
-        self.run("DELETE FROM files WHERE historic AND inode = ? AND retired NOTNULL", [inode as i64])
+        self.remove(&retired::path(inode))
     }
 
     pub(super) fn files_in(&self, directory: &Path) -> Result<HashMap<OsString, Known>> {
@@ -111,7 +111,7 @@ impl Database {
         &self,
         mut visit: impl FnMut(PathBuf, Option<Format>, Option<Verdict>),
     ) -> Result<()> {
-        self.all("SELECT directory, name, format, verdict FROM files WHERE retired ISNULL", [], |row| {
+        self.all("SELECT directory, name, format, verdict FROM files", [], |row| {
             visit(joined_path(row)?, named_at(row, 2)?, named_at(row, 3)?);
             Ok(())
         })

@@ -26,8 +26,6 @@ pub(crate) struct Row {
     pub announced: Option<(Verdict, i64)>,
     /// Raised by `accept`, so that a look that began before it cannot undo it.
     pub revision: i64,
-    /// When the file left this name with a historic finding, which waits here for it to turn up again.
-    pub retired: Option<i64>,
 }
 
 /// The part of a row that tells whether its file must be read.

@@ -1,4 +1,5 @@
 -- Version 1, which is kept in PRAGMA user_version. Paths are absolute, and are bytes.
+-- The exception is `retired/INODE`, the row of a file that went out of sight at the time in `changed`.
 
 CREATE TABLE files (
     directory  BLOB    NOT NULL,
@@ -19,7 +20,6 @@ CREATE TABLE files (
     sound_hash BLOB,
     report     TEXT,             -- JSON
     accepted   TEXT,             -- JSON
-    retired    INTEGER,          -- when the file left this name, if only its history is kept
     PRIMARY KEY (directory, name)
 ) WITHOUT ROWID;
 

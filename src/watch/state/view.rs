@@ -60,27 +60,6 @@ impl Store {
         directories
     }
 
-    /// Takes over what another state remembers of files under `roots` that this one does not know.
-    pub(crate) fn inherit(&mut self, other: &Database, roots: &Roots) -> rusqlite::Result<()> {
-        for root in roots.paths() {
-            self.inherit_file(other, root)?;
-            for directory in other.directories_under(root)? {
-                for name in other.files_in(&directory)?.into_keys() {
-                    self.inherit_file(other, &directory.join(name))?;
-                }
-                self.save();
-            }
-        }
-        Ok(())
-    }
-
-    fn inherit_file(&mut self, other: &Database, path: &Path) -> rusqlite::Result<()> {
-        if let Some(row) = other.get(path)?.filter(|row| row.accepted.is_some() && self.get(path).is_none()) {
-            self.put(path, Some(row.dormant()));
-        }
-        Ok(())
-    }
-
     pub(crate) fn due_another_look(&mut self) -> Vec<PathBuf> {
         // Saved first, so that no unsaved row hides one that `accept` has written.
         self.save();
@@ -95,7 +74,6 @@ impl Store {
         let unsaved: HashMap<PathBuf, Option<Option<Verdict>>> = self
             .unsaved
             .rows()
-            .map(|(path, row)| (path, row.filter(|row| row.retired.is_none())))
             .map(|(path, row)| (path, row.map(|row| row.report.as_ref().map(|report| report.verdict()))))
             .collect();
         let mut counts = Counts::default();

@@ -151,6 +151,8 @@ fn a_standing_finding_waits_for_its_own_file_until_it_is_accepted() {
 
     scratch.rename("data/sub", "away");
     daemon.expect(&["data/sub/a removed"]);
+    scratch.write("data/sub/a", sound());
+    daemon.expect(&["data/sub/a valid"]);
     scratch.rename("away", "data/back");
     daemon.expect(&["data/back/a error file/format-lost"]);
     scratch.run("accept data/back/a").exits(0);
@@ -185,4 +187,49 @@ fn a_wider_root_takes_over_the_history_of_every_narrower_one() {
     let lost = ["data/x/a error file/format-lost", "data/y/a error file/format-lost"];
     assert_eq!(Daemon::start(&scratch, "").first_scan, lost);
     status(&scratch).gives(&lost);
+}
+
+#[test]
+fn a_stopped_daemons_alarms_are_ended_and_its_findings_follow_a_rename() {
+    let scratch =
+        Scratch::with(&[("data/x/mended", &damaged()), ("data/x/lost", &sound()), ("data/y/a", &sound())]);
+    let start =
+        |root| Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("data", root))).until_ready();
+    let daemon = start("data/x");
+    scratch.write("data/x/lost", "now text");
+    daemon.expect(&["data/x/lost error file/format-lost"]);
+    daemon.stop();
+    start("data/y").stop();
+
+    scratch.rename("data/x/lost", "data/x/moved");
+    fs::remove_file(scratch.path("data/x/mended")).unwrap();
+    let news = ["data/x/lost removed", "data/x/mended removed", "data/x/moved error file/format-lost"];
+    assert_eq!(start("data").first_scan, news);
+}
+
+#[test]
+fn one_daemon_split_in_two_keeps_its_findings() {
+    let scratch = Scratch::with(&[("data/x/a", &sound()), ("data/y/a", &sound())]);
+    let start =
+        |root| Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("data", root))).until_ready();
+    let daemon = start("data");
+    scratch.write("data/y/a", "now text");
+    daemon.expect(&["data/y/a error file/format-lost"]);
+    daemon.stop();
+    let first = start("data/x");
+    assert_eq!(first.first_scan, ["data/y/a removed"]);
+    assert_eq!(start("data/y").first_scan, ["data/y/a error file/format-lost"]);
+}
+
+#[test]
+fn a_finding_that_was_ended_after_a_rename_stays_ended() {
+    let scratch = Scratch::with(&[("data/a", &sound())]);
+    let daemon = Daemon::start(&scratch, "");
+    scratch.write("data/a", "now text");
+    daemon.expect(&["data/a error file/format-lost"]);
+    scratch.rename("data/a", "data/b");
+    daemon.expect(&["data/a removed", "data/b error file/format-lost"]);
+    daemon.stop();
+    Daemon::start(&scratch, "--ignore file/format-lost").stop();
+    assert!(Daemon::start(&scratch, "").first_scan.is_empty());
 }
