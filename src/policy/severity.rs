@@ -139,7 +139,11 @@ impl Selection {
         let [selected, ignored] = [&self.select, &self.ignore]
             .map(|list| list.iter().filter(|selector| selector.matches(id)).max());
         // Such a file may have been of a selected format, so leaving these out does not let it pass.
-        let is_implied = || [file::UNRECOGNISED, file::LFS_POINTER].iter().any(|rule| rule.id == id);
+        let is_implied = || {
+            [file::UNRECOGNISED, file::LFS_POINTER, file::FORMAT_LOST, file::BIT_ROT]
+                .iter()
+                .any(|rule| rule.id == id)
+        };
         let is_left_out = !self.select.is_empty() && !is_implied();
         (is_left_out || selected.or(ignored).is_some()).then_some(selected > ignored)
     }

@@ -197,6 +197,11 @@ fn a_converted_text_is_blamed_for_the_faults_of_its_regions() {
     stage(&scratch, "db.txt", &text);
     scratch.check("").exits(0);
     assert_eq!(scratch.check("--staged").exits(1).record()["cause"]["gitattributes"], "/db.txt -text");
+
+    let regions = sample("xpat/db.rgn");
+    scratch.write("db.rgn", &regions[..regions.len() - 2]);
+    scratch.git("add db.rgn");
+    assert!(scratch.check("--staged").exits(1).record()["cause"]["gitattributes"].is_null());
 }
 
 #[test]
@@ -233,4 +238,11 @@ fn a_directory_need_not_be_on_disk_and_a_file_in_conflict_is_refused() {
     scratch.check("--staged b").refuses("b has a merge conflict");
     scratch.git("rm -qr gone");
     scratch.check("--staged gone").exits(0).gives(&[]);
+}
+
+#[test]
+fn selecting_a_format_still_stops_a_file_that_lost_it() {
+    let scratch = committed(&[("a", &sound())]);
+    stage(&scratch, "a", &[0; 2300]);
+    scratch.check("--staged --select fsa").gives(&["a error file/format-lost"]);
 }

@@ -4,36 +4,27 @@ use std::fmt::Write;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
-use super::index::Index;
 use crate::damage::{Accident, Evidence};
 use crate::paths;
-use crate::scan::companions::{Store, is_dictionary};
 use crate::scan::{Cause, Content, Report};
 
-/// Amends the report on the failing `staged` copy of the file at `absolute`.
+/// Whether the report shows damage that a conversion could have done.
+pub(super) fn is_damaged(report: &Report) -> bool {
+    let is_malformed =
+        |rule: &str| report.format.is_some_and(|format| rule.split('/').next() == Some(format.name()));
+    report.findings.iter().any(|finding| finding.historic || is_malformed(&finding.rule))
+}
+
+/// Amends the report on the damaged `staged` copy of the file at `absolute`. `converted_text` finds the text of its
+/// database, if converting that did the damage.
 pub(super) fn blame<'a>(
     report: &mut Report,
     staged: &Content,
-    absolute: &Path,
-    mut companions: impl Iterator<Item = &'a Path>,
-    index: &Index,
+    absolute: &'a Path,
+    top: &Path,
+    converted_text: impl FnOnce() -> Option<&'a Path>,
 ) {
-    let is_malformed =
-        |rule: &str| report.format.is_some_and(|format| rule.split('/').next() == Some(format.name()));
-    if !report.findings.iter().any(|finding| finding.historic || is_malformed(&finding.rule)) {
-        return;
-    }
-    let top = &index.repository.top;
-    let was_converted = |path, staged: &Content| {
-        Content::open(path, false).is_ok_and(|on_disk| is_converted(&on_disk, staged))
-    };
-    let culprit = if was_converted(absolute, staged) {
-        Some(absolute)
-    } else {
-        companions.find(|path| {
-            !is_dictionary(path) && index.open(path).is_ok_and(|text| was_converted(path, &text))
-        })
-    };
+    let culprit = if was_converted(absolute, staged) { Some(absolute) } else { converted_text() };
     let (line, prevention) = prevent(report, culprit.unwrap_or(absolute), top);
     if let Some(culprit) = culprit {
         let what = if culprit == absolute { "the file" } else { "the database's text" };
@@ -63,8 +54,9 @@ fn prevent(report: &Report, file: &Path, top: &Path) -> (String, String) {
     (line, advice)
 }
 
-/// Whether `staged` is `on_disk` with some CR LF pairs turned into LF.
-fn is_converted(on_disk: &Content, staged: &Content) -> bool {
+/// Whether `staged` is the file at `path` with some CR LF pairs turned into LF.
+pub(super) fn was_converted(path: &Path, staged: &Content) -> bool {
+    let Ok(on_disk) = &Content::open(path, false) else { return false };
     let bytes = |content| BufReader::new(Sequential(content, 0)).bytes().map_while(Result::ok);
     let mut original = bytes(on_disk).peekable();
     let converted = std::iter::from_fn(|| {

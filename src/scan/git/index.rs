@@ -84,9 +84,13 @@ impl Store for Index {
         if let Some((_, content)) = last.as_ref().filter(|(known, _)| known == path) {
             return Ok(Arc::clone(content));
         }
-        let content = self.content(path, self.entries()?.blobs.get(path).ok_or(io::ErrorKind::NotFound)?)?;
+        let content = self.content(path, self.entries()?.blobs.get(path).ok_or_else(not_staged)?)?;
         Ok(Arc::clone(&last.insert((path.to_owned(), companions::fetched(content)?)).1))
     }
+}
+
+fn not_staged() -> io::Error {
+    io::Error::new(io::ErrorKind::NotFound, "it is not staged")
 }
 
 fn list(pathspec: &str) -> io::Result<Running> {

@@ -1,17 +1,17 @@
 //! Works out which staged files to check, and checks each against its version in `HEAD`.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::conversion;
 use super::index::{self, Entries, Index};
 use super::repository::Running;
 use crate::paths;
 use crate::policy::Policy;
-use crate::scan::companions::Companions;
-use crate::scan::{Checker, Keep, Origin, Outcome, Scratch, Subject};
+use crate::scan::companions::{Companions, Store, is_dictionary};
+use crate::scan::{Checker, Keep, Origin, Outcome, Scratch, Subject, lock};
 
 /// The user's own settings for `git diff` must not change what is listed.
 const DIFF: [&str; 9] = [
@@ -42,6 +42,8 @@ pub(crate) struct Staged {
     index: Arc<Index>,
     pub companions: Companions,
     pub files: Vec<StagedFile>,
+    /// Many files share a text.
+    converted_texts: Mutex<HashMap<PathBuf, bool>>,
 }
 
 /// For each absolute path that the commit touches, its new blob (none if it is no longer a regular file) and
@@ -87,7 +89,7 @@ impl Staged {
         let files = files.filter_map(|(path, (blob, before))| {
             Some(StagedFile { path: paths::relative(&policy.base, &path).into_owned(), blob: blob?, before })
         });
-        Ok(Self { files: files.collect(), index, companions })
+        Ok(Self { files: files.collect(), index, companions, converted_texts: Mutex::default() })
     }
 
     /// `use_history` makes the version in `HEAD` the last accepted one.
@@ -113,10 +115,28 @@ impl Staged {
         let mut outcome = checker.check(subject, Ok(&content), scratch);
         if let Some(report) = outcome.report.as_mut().filter(|report| !report.findings.is_empty()) {
             report.advise_on_history(ACCEPTING);
-            let companions = outcome.consulted.iter().flatten().map(|(path, _)| path.as_path());
-            conversion::blame(report, &content, &absolute, companions, &self.index);
+            let converted_text = || {
+                let consulted = outcome.consulted.iter().flatten().map(|(path, _)| path.as_path());
+                let text =
+                    consulted.filter(|path| !is_dictionary(path)).find(|path| self.was_converted(path))?;
+                // git is to blame only if the file suits the text as it was.
+                let before = Checker { companions: &Companions::on_disk(), ..checker }.check(
+                    subject,
+                    Ok(&content),
+                    scratch,
+                );
+                before.report.is_some_and(|report| !conversion::is_damaged(&report)).then_some(text)
+            };
+            if conversion::is_damaged(report) {
+                conversion::blame(report, &content, &absolute, &self.index.repository.top, converted_text);
+            }
         }
         outcome
+    }
+
+    fn was_converted(&self, text: &Path) -> bool {
+        let compare = || self.index.open(text).is_ok_and(|staged| conversion::was_converted(text, &staged));
+        *lock(&self.converted_texts).entry(text.to_owned()).or_insert_with(compare)
     }
 }
 
