@@ -94,6 +94,13 @@ fn a_repeat_names_the_first_occurrence() {
 fn pointers_that_differ_in_one_bit_are_no_repeats() {
     let pointers: Vec<_> = (0..31).map(|bit| 1 << bit).chain([0]).collect();
     assert_eq!(report(&list(3, &pointers)), NONE);
+    assert_eq!(check(&list(3, &pointers)).count(rule::MATCH_DUPLICATE), 0);
+}
+
+#[test]
+fn each_occurrence_after_the_first_is_counted() {
+    let pointers: Vec<_> = [7; 30].into_iter().chain(100..150).collect();
+    assert_eq!(check(&list(3, &pointers)).count(rule::MATCH_DUPLICATE), 29);
 }
 
 #[test]
