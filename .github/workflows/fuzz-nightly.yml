@@ -24,14 +24,14 @@ jobs:
       # A cache entry cannot be replaced, so each run saves its own and restores the latest.
       - uses: actions/cache/restore@v4
         with:
-          path: fuzz/work/from-all/*/corpus
+          path: fuzz/runs/from-all/*/corpus
           key: fuzz-corpus-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: fuzz-corpus-
       - run: FUZZ_JOBS=$(nproc) fuzz/run 1200
       - if: always()
         uses: actions/cache/save@v4
         with:
-          path: fuzz/work/from-all/*/corpus
+          path: fuzz/runs/from-all/*/corpus
           key: fuzz-corpus-${{ github.run_id }}-${{ github.run_attempt }}
       - name: Count the rules reached from valid files
         run: FUZZ_JOBS=$(nproc) fuzz/rules 120
@@ -41,4 +41,4 @@ jobs:
           name: reproducers
           path: |
             fuzz/artifacts
-            fuzz/work/*/*/log
+            fuzz/runs/*/*/log

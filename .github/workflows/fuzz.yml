@@ -31,4 +31,4 @@ jobs:
           name: reproducers
           path: |
             fuzz/artifacts
-            fuzz/work/*/*/log
+            fuzz/runs/*/*/log
