@@ -12,8 +12,6 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          # The installers clone this checkout, which they cannot do if it is shallow.
-          fetch-depth: 0
           persist-credentials: false
       - run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt && rustup default 1.95
       - run: bash .ci/run
