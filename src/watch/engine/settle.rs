@@ -62,6 +62,10 @@ impl Engine {
         if let Some(look) = pending.held.take() {
             return self.conclude(*look, pending, now);
         }
+        // A directory above it may have become a link while it waited.
+        if pending.changed.is_some() && self.roots.is_behind_link(&path) {
+            return self.attend_absent(path, pending, now);
+        }
         let was_vacated = pending.hint.is_some_and(|hint| hint.vacated);
         let stamp = match self.status(&path) {
             Ok(metadata) if metadata.is_dir() => return self.surveys.request(path.to_path_buf(), true),
@@ -144,6 +148,7 @@ impl Engine {
 
         // Only now, since a writer can finish and close while it is being searched for.
         let is_as_read = self.status(&path).ok().map(|metadata| Stamp::of(&metadata)) == stamp
+            && (has_no_news || !self.roots.is_behind_link(&path))
             && self.companions_are_as_read(consulted)
             && (settings, revision) == (self.settings, old.revision);
         match wait {

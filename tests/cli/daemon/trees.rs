@@ -181,3 +181,15 @@ fn a_change_on_the_way_to_a_root_or_a_companion_is_heard() {
     scratch.write("far/db.txt", "a shorter text");
     daemon.expect(&["data/db.rgn error xpat/pointer-bounds"]);
 }
+
+#[test]
+fn a_file_that_comes_to_lie_behind_a_link_while_it_waits_is_gone() {
+    let scratch = Scratch::with(&[("data/tree/a", &sound())]);
+    let daemon = Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("100ms", "3s"))).until_ready();
+    scratch.write("data/tree/a", damaged());
+    scratch.write("data/b", sound());
+    daemon.expect(&["data/b valid"]);
+    scratch.rename("data/tree", "tree");
+    symlink("../tree", scratch.path("data/tree")).unwrap();
+    daemon.expect(&["data/tree/a removed"]);
+}
