@@ -226,7 +226,7 @@ fn remember(checker: Checker<'_>, old: &Path, roots: &[PathBuf]) -> Result<Snaps
     let findings = || outcome.report.iter().flat_map(|report| &report.findings);
     let damage =
         findings().find(|found| found.severity == Severity::Error && catalogue::find(&found.rule).is_some());
-    outcome.snapshot.clone().filter(|_| damage.is_none()).with_context(|| {
+    outcome.snapshot.filter(|_| damage.is_none()).with_context(|| {
         let why = damage.or(findings().next()).map_or("its format is unknown", |finding| &finding.message);
         format!("cannot compare with {}: {why}", paths::shown(old))
     })

@@ -165,10 +165,13 @@ fn prepare<'i>(path: &Path, policy: &'i Policy, inputs: impl Iterator<Item = &'i
     if path.is_dir() {
         bail!("it is a directory");
     }
-    // A baseline that is yet to be written has no real name.
-    let real_name = |path: &Path| path.canonicalize().unwrap_or_else(|_| policy.absolute(path));
+    // A baseline that is yet to be written has no real name, and no existing input can be that file.
+    let exists = path.exists();
+    let real_name = |path: &Path| {
+        exists.then(|| path.canonicalize().ok()).flatten().unwrap_or_else(|| policy.absolute(path))
+    };
     let real = real_name(path);
-    if real.is_file() || !path.exists() {
+    if !exists || real.is_file() {
         let configs = policy.config.sources.iter().map(|source| &*source.path);
         let mut read = inputs.map(PathBuf::as_path).chain(configs).chain(policy.named_dictionaries());
         let is_input = read.any(|input| real_name(input) == real);

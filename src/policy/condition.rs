@@ -63,10 +63,11 @@ impl Condition {
                 None => Vec::new(),
             };
         let found = facts.get(self.field);
-        let values = || found.iter().map(|datum| &datum.value);
         let whole_list_holds = match &self.test {
-            Test::Contains(wanted) => Some(values().any(|value| value == wanted)),
-            Test::Unchanged if self.field.is_list() => Some(values().eq(&before)),
+            Test::Contains(_) => Some(self.test.is_met_by(found)),
+            Test::Unchanged if self.field.is_list() => {
+                Some(found.iter().map(|datum| &datum.value).eq(&before))
+            }
             _ => None,
         };
         if let Some(holds) = whole_list_holds {

@@ -53,7 +53,7 @@ impl<'a> Baselining<'a> {
     pub(crate) fn filter(&mut self, record: &mut Record, hash: Option<ContentHash>) {
         let key = paths::relative(&self.root, &paths::locate(&self.policy.base, &record.path, &self.root))
             .into_owned();
-        match (&mut self.replaced, hash) {
+        match (&self.replaced, hash) {
             (Some(_), Some(hash)) => {
                 for finding in &record.report.findings {
                     self.baseline.insert(key.clone(), finding.rule.to_string(), hash);

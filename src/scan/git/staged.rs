@@ -11,7 +11,7 @@ use super::repository::Running;
 use crate::paths;
 use crate::policy::Policy;
 use crate::scan::companions::{Companions, Store, is_dictionary};
-use crate::scan::{Checker, Keep, Origin, Outcome, Scratch, Subject, lock};
+use crate::scan::{Checker, Content, Keep, Origin, Outcome, Scratch, Subject, lock};
 
 /// The user's own settings for `git diff` must not change what is listed.
 const DIFF: [&str; 9] = [
@@ -70,13 +70,12 @@ impl Staged {
             }
             if !changes.contains_key(&path) {
                 let Entries { blobs, intended } = index.entries()?;
-                let is_on_disk = || path.starts_with(top) && (root.is_dir() || root.is_symlink());
                 let holds_files = || changes.keys().chain(blobs.keys()).any(|file| file.starts_with(&path));
+                let is_place =
+                    || path.starts_with(top) && (root.is_dir() || root.is_symlink() || holds_files());
                 match blobs.get(&path) {
                     Some(blob) => drop(changes.insert(path.clone(), (Some(blob.clone()), None))),
-                    None if intended.contains(&path)
-                        || is_on_disk()
-                        || path.starts_with(top) && holds_files() => {}
+                    None if intended.contains(&path) || is_place() => {}
                     None => return refuse("is not in git's index"),
                 }
             }
@@ -113,23 +112,16 @@ impl Staged {
             Err(error) => return checker.check(subject, Err(error), scratch),
         };
         let mut outcome = checker.check(subject, Ok(&content), scratch);
-        if let Some(report) = outcome.report.as_mut().filter(|report| !report.findings.is_empty()) {
+        // Historic findings count as damage, so no advice is missed.
+        if let Some(report) = outcome.report.as_mut().filter(|report| conversion::is_damaged(report)) {
             report.advise_on_history(ACCEPTING);
             let converted_text = || {
                 let consulted = outcome.consulted.iter().flatten().map(|(path, _)| path.as_path());
                 let text =
                     consulted.filter(|path| !is_dictionary(path)).find(|path| self.was_converted(path))?;
-                // git is to blame only if the file suits the text as it was.
-                let before = Checker { companions: &Companions::on_disk(), ..checker }.check(
-                    subject,
-                    Ok(&content),
-                    scratch,
-                );
-                before.report.is_some_and(|report| !conversion::is_damaged(&report)).then_some(text)
+                suits_work_tree(checker, subject, &content, scratch).then_some(text)
             };
-            if conversion::is_damaged(report) {
-                conversion::blame(report, &content, &absolute, &self.index.repository.top, converted_text);
-            }
+            conversion::blame(report, &content, &absolute, &self.index.repository.top, converted_text);
         }
         outcome
     }
@@ -138,6 +130,17 @@ impl Staged {
         let compare = || self.index.open(text).is_ok_and(|staged| conversion::was_converted(text, &staged));
         *lock(&self.converted_texts).entry(text.to_owned()).or_insert_with(compare)
     }
+}
+
+/// Whether the staged file is sound against the companions on disk, which git has not converted.
+fn suits_work_tree(
+    checker: Checker<'_>,
+    subject: Subject<'_>,
+    staged: &Content,
+    scratch: &mut Scratch,
+) -> bool {
+    let on_disk = Checker { companions: &Companions::on_disk(), ..checker };
+    on_disk.check(subject, Ok(staged), scratch).report.is_some_and(|report| !conversion::is_damaged(&report))
 }
 
 /// Reads records of the form `:mode mode oid oid status<NUL>path<NUL>`; a rename has two paths. Also returns

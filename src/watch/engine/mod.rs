@@ -108,7 +108,6 @@ impl Engine {
     }
 
     pub(super) fn run(&mut self) -> Result<()> {
-        self.outbox.set_command(&self.policy);
         self.repeat_unfinished()?;
         self.apply_settings()?;
         loop {

@@ -181,7 +181,7 @@ fn a_new_file_does_not_get_the_history_of_a_removed_one() {
 fn a_wider_root_takes_over_the_history_of_every_narrower_one() {
     let scratch = Scratch::with(&[("data/x/a", &sound()), ("data/y/a", &sound())]);
     for root in ["data/x", "data/y"] {
-        Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("data", root))).until_ready().stop();
+        Daemon::start_on(&scratch, root).stop();
         scratch.write(format!("{root}/a"), "now text");
     }
     let lost = ["data/x/a error file/format-lost", "data/y/a error file/format-lost"];
@@ -193,8 +193,7 @@ fn a_wider_root_takes_over_the_history_of_every_narrower_one() {
 fn a_stopped_daemons_alarms_are_ended_and_its_findings_follow_a_rename() {
     let scratch =
         Scratch::with(&[("data/x/mended", &damaged()), ("data/x/lost", &sound()), ("data/y/a", &sound())]);
-    let start =
-        |root| Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("data", root))).until_ready();
+    let start = |root| Daemon::start_on(&scratch, root);
     let daemon = start("data/x");
     scratch.write("data/x/lost", "now text");
     daemon.expect(&["data/x/lost error file/format-lost"]);
@@ -210,8 +209,7 @@ fn a_stopped_daemons_alarms_are_ended_and_its_findings_follow_a_rename() {
 #[test]
 fn one_daemon_split_in_two_keeps_its_findings() {
     let scratch = Scratch::with(&[("data/x/a", &sound()), ("data/y/a", &sound())]);
-    let start =
-        |root| Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("data", root))).until_ready();
+    let start = |root| Daemon::start_on(&scratch, root);
     let daemon = start("data");
     scratch.write("data/y/a", "now text");
     daemon.expect(&["data/y/a error file/format-lost"]);

@@ -47,6 +47,11 @@ impl<'a> Daemon<'a> {
         Self::spawn(scratch, &mut scratch.fmtlint(&format!("{WATCH} {flags}"))).until_ready()
     }
 
+    /// Like `start`, on another root.
+    fn start_on(scratch: &'a Scratch, root: &str) -> Self {
+        Self::spawn(scratch, &mut scratch.fmtlint(&WATCH.replace("data", root))).until_ready()
+    }
+
     fn spawn(scratch: &'a Scratch, command: &mut Command) -> Self {
         std::fs::create_dir_all(scratch.path("data")).unwrap();
         let mut child =
