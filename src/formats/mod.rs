@@ -11,8 +11,11 @@
     clippy::arithmetic_side_effects
 )]
 
+pub(crate) mod accidents;
+pub(crate) mod companions;
 mod context;
 pub(crate) mod fields;
+pub(crate) mod file_format;
 mod outline;
 pub(crate) mod parallel;
 mod probe;

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
-use super::{Context, Decoded, Field, Outline, Probe, Recognition, flex, fsa, ptkq, tioga, xpat};
+use super::companions::CompanionKind;
+use super::file_format::FileFormat;
+use super::{Context, Decoded, Field, Outline, Probe, Recognition};
 
 macro_rules! registry {
-    ($($(#[$doc:meta])* $variant:ident => $module:ident::$model:ident $suffixes:tt,)*) => {
+    ($($(#[$doc:meta])* $variant:ident => $module:ident::$model:ident,)*) => {
         /// A file format that fmtlint checks.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
@@ -18,7 +20,7 @@ macro_rules! registry {
         #[non_exhaustive]
         #[allow(clippy::large_enum_variant, reason = "one lives on the stack while a file is checked")]
         pub enum Model<'a> {
-            $($(#[$doc])* $variant($module::$model<'a>),)*
+            $($(#[$doc])* $variant(super::$module::$model<'a>),)*
         }
 
         impl Format {
@@ -30,36 +32,15 @@ macro_rules! registry {
                 match self { $(Self::$variant => stringify!($module),)* }
             }
 
-            /// The endings that names of this format customarily have.
-            pub(crate) fn suffixes(self) -> &'static [&'static str] {
-                match self { $(Self::$variant => &$suffixes,)* }
-            }
-
-            /// How strongly the probe suggests this format.
-            pub fn recognise(self, probe: &Probe<'_>) -> Recognition {
-                match self { $(Self::$variant => $module::recognise(probe),)* }
-            }
-
-            /// Checks `bytes` as a file of this format.
-            pub fn decode<'a>(self, bytes: &'a [u8], context: &Context<'_>) -> Decoded<Model<'a>> {
-                match self { $(Self::$variant => $module::decode_with(bytes, context).map(Model::$variant),)* }
-            }
-
-            /// The fields of this format that users' rules can test, besides `file_size`.
-            pub fn fields(self) -> &'static [Field] {
-                match self { $(Self::$variant => $module::FIELDS,)* }
-            }
-
-            /// The least length that the headers in `bytes` promise, as far as they can be read.
-            pub(crate) fn promised_length(self, bytes: &[u8]) -> Option<u64> {
-                match self { $(Self::$variant => $module::promised_length(bytes),)* }
+            pub(crate) fn spec(self) -> &'static dyn FileFormat {
+                match self { $(Self::$variant => &super::$module::Spec,)* }
             }
         }
 
         impl Model<'_> {
-            /// Writes the structure, for people to read.
-            pub fn dump(&self, out: &mut Outline<'_>) -> fmt::Result {
-                match self { $(Self::$variant(model) => $module::dump(model, out),)* }
+            /// The format that it is a model of.
+            pub fn format(&self) -> Format {
+                match self { $(Self::$variant(_) => Format::$variant,)* }
             }
         }
     };
@@ -67,15 +48,15 @@ macro_rules! registry {
 
 registry! {
     /// flex serialized scanner tables.
-    Flex => flex::Tables [".tables"],
+    Flex => flex::Tables,
     /// A Vespa FSA dictionary.
-    Fsa => fsa::Dictionary [".fsa"],
+    Fsa => fsa::Dictionary,
     /// Plotnik query bytecode.
-    Ptkq => ptkq::Module [".ptkq", ".ptk.bin"],
+    Ptkq => ptkq::Module,
     /// A Cedar Tioga document.
-    Tioga => tioga::Document [".tioga", ".mesa"],
+    Tioga => tioga::Document,
     /// An XPAT export, region file or index.
-    Xpat => xpat::Export [".exp", ".rgn", ".idx"],
+    Xpat => xpat::Export,
 }
 
 impl Format {
@@ -84,10 +65,45 @@ impl Format {
         Self::ALL.iter().copied().find(|format| format.name() == name)
     }
 
+    /// How strongly the probe suggests this format.
+    pub fn recognise(self, probe: &Probe<'_>) -> Recognition {
+        self.spec().recognise(probe)
+    }
+
+    /// Checks `bytes` as a file of this format.
+    pub fn decode<'a>(self, bytes: &'a [u8], context: &Context<'_>) -> Decoded<Model<'a>> {
+        self.spec().decode(bytes, context)
+    }
+
+    /// The fields of this format that users' rules can test, besides `file_size`.
+    pub fn fields(self) -> &'static [Field] {
+        self.spec().fields()
+    }
+
+    pub(crate) fn promised_length(self, bytes: &[u8]) -> Option<u64> {
+        self.spec().promised_length(bytes)
+    }
+
+    pub(crate) fn suffixes(self) -> &'static [&'static str] {
+        self.spec().suffixes()
+    }
+
+    /// The kinds of companion of all formats.
+    pub(crate) fn companion_kinds() -> impl Iterator<Item = &'static CompanionKind> {
+        Self::ALL.iter().flat_map(|format| format.spec().companion_kinds()).copied()
+    }
+
     /// Whether a file of this name is customarily of this format. Unrelated formats share some endings.
     pub(crate) fn has_customary_name(self, name: &[u8]) -> bool {
         let probe = Probe::whole(name, &[]);
         self.suffixes().iter().any(|suffix| probe.name_ends_with(suffix))
+    }
+}
+
+impl Model<'_> {
+    /// Writes the structure, for people to read.
+    pub fn dump(&self, out: &mut Outline<'_>) -> fmt::Result {
+        self.format().spec().dump(self, out)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::text::Quoted;
 /// How many of a table's values are shown.
 const PREVIEW: usize = 12;
 
-pub(in crate::formats) fn dump(file: &Tables<'_>, out: &mut Outline<'_>) -> fmt::Result {
+pub(super) fn dump(file: &Tables<'_>, out: &mut Outline<'_>) -> fmt::Result {
     for set in &file.sets {
         dump_header(set, out)?;
         for table in set.tables() {

@@ -6,7 +6,7 @@ use crate::formats::{Datum, Field, Kind};
 
 const LAYOUTS: &[&str] = &[Layout::Compressed.name(), Layout::Full.name(), Layout::Fast.name()];
 
-pub(in crate::formats) static FIELDS: &[Field] = fields! { Flex(file);
+pub(super) static FIELDS: &[Field] = fields! { Flex(file);
     "set_count", Kind::Integer, "The number of sets, one per scanner." => [Datum::derived(file.sets.len())];
     "sets[].name", Kind::Text, "`th_name`: the scanner's prefix, then `tables`."
         => file.sets.iter().map(|set| Datum::stored(set.name(), set.header.name_span()));

@@ -3,6 +3,7 @@
 //! A file is a run of [`Set`]s, one per scanner, each a header and a run of [`Table`]s that hold an
 //! automaton in one of three [`Layout`]s. Tables are read in place, at the width they are stored in.
 
+mod accidents;
 mod actions;
 mod array;
 mod bits;
@@ -18,22 +19,17 @@ mod header;
 mod model;
 mod recognise;
 mod sets;
+mod spec;
 mod states;
 mod table;
 
-pub(super) use dump::dump;
-pub(super) use fields::FIELDS;
 pub use model::{Automaton, Layout, Set, Tables};
-pub(super) use recognise::{promised_length, recognise};
+pub(super) use spec::Spec;
 pub use table::{Table, TableId};
 
-use super::{Context, Decoded};
+use super::Decoded;
 
 /// Checks `bytes` as a file of scanner tables.
 pub fn decode(bytes: &[u8]) -> Decoded<Tables<'_>> {
     sets::decode(bytes, compressed::Budget::for_file(bytes.len()))
-}
-
-pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Tables<'a>> {
-    decode(bytes)
 }

@@ -6,7 +6,7 @@ use crate::formats::{Probe, Recognition};
 /// AppArmor's automata use the same container for tables that mean something else.
 const APPARMOR_MAGIC: [u8; 4] = [0x1b, 0x5e, 0x78, 0x3d];
 
-pub(in crate::formats) fn recognise(probe: &Probe<'_>) -> Recognition {
+pub(super) fn recognise(probe: &Probe<'_>) -> Recognition {
     if probe.head.starts_with(&MAGIC) {
         Recognition::Signature
     } else if has_remains_of_header(probe.head) {
@@ -36,7 +36,7 @@ pub(super) fn begins_like_a_set(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC) || MAGIC.starts_with(bytes)
 }
 
-pub(in crate::formats) fn promised_length(bytes: &[u8]) -> Option<u64> {
+pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
     let mut promised = None;
     let mut rest = bytes;
     while begins_like_a_set(rest) && (promised.is_none() || !rest.is_empty()) {

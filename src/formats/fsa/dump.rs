@@ -12,7 +12,7 @@ use crate::text::{Hex, Quoted};
 const LONGEST_TEXT: usize = 256;
 const LONGEST_HEX: usize = 32;
 
-pub(in crate::formats) fn dump(dictionary: &Dictionary<'_>, out: &mut Outline<'_>) -> fmt::Result {
+pub(super) fn dump(dictionary: &Dictionary<'_>, out: &mut Outline<'_>) -> fmt::Result {
     let layout = Layout::of(&dictionary.header);
     dump_header(&dictionary.header, out)?;
     for section in layout.sections() {

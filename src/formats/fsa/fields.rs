@@ -4,7 +4,7 @@ use super::header;
 use crate::formats::fields::fields;
 use crate::formats::{Datum, Field, Kind};
 
-pub(in crate::formats) static FIELDS: &[Field] = fields! { Fsa(model);
+pub(super) static FIELDS: &[Field] = fields! { Fsa(model);
     "magic", Kind::Integer, "The signature, 0x79832469."
         => [Datum::stored(model.header.magic, header::MAGIC.span())];
     "version", Kind::Integer, "The writer's version: major x 1,000,000 + minor x 1,000 + revision."

@@ -3,6 +3,7 @@
 //! A state is an index `s` into the tables. It owns cell `s + c` if that cell holds the symbol `c`: a
 //! transition for `c` in 1..=254, or a final marker, which points at a data item, for 255.
 
+mod accidents;
 mod bits;
 mod cells;
 mod checksum;
@@ -15,6 +16,7 @@ mod layout;
 mod links;
 mod reach;
 mod signature;
+mod spec;
 mod store;
 mod tables;
 mod visits;
@@ -23,13 +25,10 @@ mod zeros;
 
 pub use graph::Automaton;
 pub use header::Header;
+pub(super) use spec::Spec;
 pub use words::{Word, Words};
 
-pub(super) use dump::dump;
-pub(super) use fields::FIELDS;
-pub(super) use signature::{promised_length, recognise};
-
-use super::{Context, Decoded, parallel};
+use super::{Decoded, parallel};
 use crate::catalogue::fsa as rules;
 use crate::finding::Findings;
 use graph::Graph;
@@ -82,10 +81,6 @@ pub fn decode(bytes: &[u8]) -> Decoded<Dictionary<'_>> {
         findings.skip("the tables and the data store");
     }
     Decoded { model, findings }
-}
-
-pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Dictionary<'a>> {
-    decode(bytes)
 }
 
 fn check_body(dictionary: &mut Dictionary<'_>, length: usize, findings: &mut Findings) {

@@ -13,7 +13,7 @@ const SWAPPED: [u8; 4] = MAGIC.to_be_bytes();
 
 /// Sequencer traces, Morfologik automata and FASTA text share the extension, so a name alone claims only a
 /// file too short to hold a signature.
-pub(in crate::formats) fn recognise(probe: &Probe<'_>) -> Recognition {
+pub(super) fn recognise(probe: &Probe<'_>) -> Recognition {
     match probe.head.first_chunk() {
         Some(&SIGNATURE) => Recognition::Signature,
         Some(&SWAPPED) => Recognition::Remains,
@@ -23,7 +23,7 @@ pub(in crate::formats) fn recognise(probe: &Probe<'_>) -> Recognition {
     }
 }
 
-pub(in crate::formats) fn promised_length(bytes: &[u8]) -> Option<u64> {
+pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
     SIGNATURE
         .starts_with(magic(bytes))
         .then(|| Header::read(bytes).map_or(header::LENGTH, |header| Layout::of(&header).end()))

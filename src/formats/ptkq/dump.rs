@@ -11,7 +11,7 @@ use super::{Contents, Module};
 use crate::formats::Outline;
 use crate::text::Quoted;
 
-pub(in crate::formats) fn dump(module: &Module<'_>, out: &mut Outline<'_>) -> fmt::Result {
+pub(super) fn dump(module: &Module<'_>, out: &mut Outline<'_>) -> fmt::Result {
     let header = module.header;
     let [version, checksum, size] =
         [header.version, header.checksum, header.total_size].map(|field| field.value);

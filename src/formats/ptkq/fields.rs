@@ -9,7 +9,7 @@ use crate::formats::{Datum, Field, Kind, Value};
 /// Each name in a list may be this long without counting against the size of the string blob.
 const FREE_BYTES_PER_NAME: u64 = 256;
 
-pub(in crate::formats) static FIELDS: &[Field] = fields! { Ptkq(m);
+pub(super) static FIELDS: &[Field] = fields! { Ptkq(m);
     "version", Kind::Integer, "The version of the format." => [number(m.header.version)];
     "checksum", Kind::Integer, "The stored CRC-32 of everything after the header." => [number(m.header.checksum)];
     "total_size", Kind::Integer, "The length that the header records." => [number(m.header.total_size)];

@@ -2,6 +2,7 @@
 //!
 //! The model is a set of views that decode the file in place, and `check` applies the rules to them.
 
+mod accidents;
 mod check;
 mod dump;
 mod fields;
@@ -11,19 +12,18 @@ mod model;
 mod operand;
 mod recognise;
 mod records;
+mod spec;
 mod stored;
 
-pub(super) use dump::dump;
-pub(super) use fields::FIELDS;
 pub use instruction::{Call, Instruction, Match, Operation};
 pub use layout::{Section, SectionKind};
 pub use model::{Contents, Header, Module};
 pub use operand::{Effect, EffectKind, Nav, NodeClass, Operator, Predicate, Slots};
-pub(super) use recognise::{promised_length, recognise};
 pub use records::{Entrypoint, Regex, Symbol, TypeDef, TypeKind, TypedName};
+pub(super) use spec::Spec;
 pub use stored::Stored;
 
-use super::{Context, Decoded};
+use super::Decoded;
 use crate::finding::Findings;
 
 const MAGIC: &[u8] = b"PTKQ";
@@ -37,8 +37,4 @@ pub fn decode(bytes: &[u8]) -> Decoded<Module<'_>> {
     let model = Module::read(bytes);
     check::file(bytes, model.as_ref(), &mut findings);
     Decoded { model, findings }
-}
-
-pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Module<'a>> {
-    decode(bytes)
 }

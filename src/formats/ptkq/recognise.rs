@@ -6,7 +6,7 @@ use crate::formats::{Probe, Recognition};
 /// The signature of Plotnik 0.1's unrelated format.
 const FORERUNNER: &[u8] = b"PLNK";
 
-pub(in crate::formats) fn recognise(probe: &Probe<'_>) -> Recognition {
+pub(super) fn recognise(probe: &Probe<'_>) -> Recognition {
     if probe.head.starts_with(MAGIC) {
         return Recognition::Signature;
     }
@@ -28,7 +28,7 @@ pub(in crate::formats) fn recognise(probe: &Probe<'_>) -> Recognition {
     if named && !probe.head.starts_with(FORERUNNER) { Recognition::Name } else { Recognition::No }
 }
 
-pub(in crate::formats) fn promised_length(bytes: &[u8]) -> Option<u64> {
+pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
     let header = Header::read(bytes);
     let plausible = begins_like_a_module(bytes) && header.has_plausible_version();
     plausible.then(|| u64::from(header.total_size.value).max(HEADER_SIZE))

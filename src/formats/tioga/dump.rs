@@ -9,7 +9,7 @@ use crate::text::Quoted;
 /// Longer lines of text are continued on the next line of the dump.
 const WIDEST_TEXT: usize = 1000;
 
-pub(in crate::formats) fn dump(document: &Document<'_>, out: &mut Outline<'_>) -> fmt::Result {
+pub(super) fn dump(document: &Document<'_>, out: &mut Outline<'_>) -> fmt::Result {
     out.line(
         0,
         None,

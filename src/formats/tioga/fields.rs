@@ -5,7 +5,7 @@ use super::{Document, Length};
 use crate::formats::fields::fields;
 use crate::formats::{Datum, Field, Kind};
 
-pub(in crate::formats) static FIELDS: &[Field] = fields! { Tioga(document);
+pub(super) static FIELDS: &[Field] = fields! { Tioga(document);
     "framed", Kind::Boolean, "Whether the file has Tioga's framing; false for plain text."
         => [Datum::derived(document.is_framed())];
     "nodes", Kind::Integer, "The number of nodes, the root included. Plain text has 1."

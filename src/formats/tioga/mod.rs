@@ -13,6 +13,7 @@
 //! }
 //! ```
 
+mod accidents;
 mod characters;
 mod document;
 mod dump;
@@ -23,21 +24,20 @@ mod looks;
 mod nodes;
 mod ops;
 mod recognise;
+mod spec;
 mod stream;
 mod tables;
 
 pub use document::{Counts, Document};
-pub(super) use dump::dump;
-pub(super) use fields::FIELDS;
 pub use frame::{Length, Lengths};
 pub use looks::Looks;
 pub use nodes::{Node, Nodes, Property, Run};
-pub(super) use recognise::recognise;
+pub(super) use spec::Spec;
 
 use self::document::Content;
 use self::envelope::Envelope;
 use self::frame::Frame;
-use super::{Context, Decoded, Probe};
+use super::{Decoded, Probe};
 use crate::finding::Findings;
 
 /// Checks `bytes` as a Tioga document. There is always a model, though a damaged file may yield no nodes.
@@ -66,11 +66,7 @@ pub(crate) fn has_customary_name(name: &[u8]) -> bool {
     probe.name_ends_with(".tioga") || probe.name_ends_with(".mesa")
 }
 
-pub(super) fn decode_with<'a>(bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Document<'a>> {
-    decode(bytes)
-}
-
-pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
+fn promised_length(bytes: &[u8]) -> Option<u64> {
     match Envelope::of(bytes) {
         Envelope::Framed { end } => Some(end),
         Envelope::Truncated(headers) | Envelope::TrailerId(headers) => Some(headers.promised_length()),

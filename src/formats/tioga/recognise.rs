@@ -11,7 +11,7 @@ use crate::formats::{Probe, Recognition};
 /// The one common archive whose headers are text, so that it begins as a document does.
 const AR_SIGNATURE: &[u8] = b"!<arch>\n";
 
-pub(in crate::formats) fn recognise(probe: &Probe<'_>) -> Recognition {
+pub(super) fn recognise(probe: &Probe<'_>) -> Recognition {
     let tail = window_at_end(probe.tail);
     let by_content = match last_trailer_end(tail, probe.size.saturating_sub(tail.len() as u64)) {
         Some(end) if end == probe.size => Recognition::Signature,

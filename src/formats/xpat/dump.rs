@@ -10,7 +10,7 @@ use super::model::{Export, FileType, Header};
 use super::words::pointer_span;
 use crate::formats::Outline;
 
-pub(in crate::formats) fn dump(file: &Export<'_>, out: &mut Outline<'_>) -> fmt::Result {
+pub(super) fn dump(file: &Export<'_>, out: &mut Outline<'_>) -> fmt::Result {
     dump_header(&file.header, out)?;
     let start = header::SIZE as u64;
     if let Some(count) = file.region_count() {

@@ -6,7 +6,7 @@ use super::header::{
 use crate::formats::fields::fields;
 use crate::formats::{Datum, Field, Kind};
 
-pub(in crate::formats) static FIELDS: &[Field] = fields! { Xpat(file);
+pub(super) static FIELDS: &[Field] = fields! { Xpat(file);
     "file_type", Kind::Integer,
         "What the file holds: 0 a main index, 1 regions, 3 matches in alphabetic order, 4 matches by position, \
          6 to 10 auxiliary indexes."

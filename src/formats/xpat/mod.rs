@@ -3,8 +3,10 @@
 //! The files run to gigabytes, so the checker is a [`Stream`]; [`decode`] wraps it for a file in memory. What
 //! can be checked depends on the [`Context`]: the file's name, its [`DataDictionary`] and its text.
 
+mod accidents;
 mod alphabetic;
 mod bounds;
+mod companions;
 mod dictionary;
 mod dump;
 mod duplicates;
@@ -17,17 +19,15 @@ mod positions;
 mod recognise;
 mod regions;
 mod sets;
+mod spec;
 mod stream;
 mod words;
 
 pub use dictionary::{DataDictionary, DictionaryError};
-pub(super) use dump::dump;
-pub(super) use fields::FIELDS;
 pub use model::{ByteOrder, Export, FileType, Header, Region};
-pub(super) use recognise::recognise;
+pub(super) use spec::Spec;
 pub use stream::Stream;
 
-pub(super) use self::decode as decode_with;
 use super::{Context, Decoded};
 
 /// Checks a file that is in memory. Unlike that of [`Stream::finish`], the model holds the pointers.
@@ -65,7 +65,7 @@ pub fn memory_needed(head: &[u8], size: u64) -> u64 {
 }
 
 /// The header records no length: it promises only itself and that the last item is whole.
-pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
+fn promised_length(bytes: &[u8]) -> Option<u64> {
     if bytes.len() >= header::SIGNATURE_SIZE {
         header::byte_order(bytes)?;
     }

@@ -5,7 +5,7 @@ use super::line_ends;
 use super::model::ByteOrder;
 use crate::formats::{Probe, Recognition};
 
-pub(in crate::formats) fn recognise(probe: &Probe<'_>) -> Recognition {
+pub(super) fn recognise(probe: &Probe<'_>) -> Recognition {
     if line_ends::widened_type(probe.head).is_some() {
         return Recognition::Remains;
     }

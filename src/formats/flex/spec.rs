@@ -1,0 +1,34 @@
+//! The format as the rest of the crate sees it.
+
+use std::fmt;
+
+use crate::formats::file_format::FileFormat;
+use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
+
+pub(in crate::formats) struct Spec;
+
+impl FileFormat for Spec {
+    fn suffixes(&self) -> &'static [&'static str] {
+        &[".tables"]
+    }
+
+    fn recognise(&self, probe: &Probe<'_>) -> Recognition {
+        super::recognise::recognise(probe)
+    }
+
+    fn decode<'a>(&self, bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Model<'a>> {
+        super::decode(bytes).map(Model::Flex)
+    }
+
+    fn promised_length(&self, bytes: &[u8]) -> Option<u64> {
+        super::recognise::promised_length(bytes)
+    }
+
+    fn fields(&self) -> &'static [Field] {
+        super::fields::FIELDS
+    }
+
+    fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {
+        if let Model::Flex(model) = model { super::dump::dump(model, out) } else { Ok(()) }
+    }
+}
