@@ -1,6 +1,6 @@
 //! What a diagnosis says: the accident, the grounds for naming it, and what to do.
 
-use std::fmt;
+use super::Evidence;
 
 /// Something that happens to a binary file on its way from writer to reader.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,26 +30,6 @@ impl Accident {
             Self::AppendedNewline => "appended-newline",
             Self::CutShort => "cut-short",
             Self::ZeroFilled => "zero-filled",
-        }
-    }
-}
-
-/// The grounds for naming an accident.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Evidence {
-    /// Undoing the accident yields a file that passes.
-    Proof,
-    /// The file bears the accident's marks, which a sound file is most unlikely to.
-    Statistics,
-}
-
-impl Evidence {
-    /// `proof` or `statistics`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Proof => "proof",
-            Self::Statistics => "statistics",
         }
     }
 }
@@ -108,14 +88,5 @@ impl Cause {
             _ => "run `fmtlint repair FILE --output NEW`, or copy the file again",
         };
         Self { remedy, ..self }
-    }
-}
-
-/// A number of bytes, in words.
-pub(super) struct Bytes(pub u64);
-
-impl fmt::Display for Bytes {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} byte{}", self.0, if self.0 == 1 { "" } else { "s" })
     }
 }

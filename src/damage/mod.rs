@@ -2,6 +2,7 @@
 //!
 //! Like the decoders this is pure and linear: it decodes a bounded number of candidate originals, and holds
 //! one at a time. Each kind of accident has a module, which knows how to prove it and what marks it leaves.
+//! What they need to know of a format, they ask the format.
 //!
 //! ```
 //! use fmtlint::damage::{self, Accident};
@@ -22,11 +23,10 @@
     clippy::arithmetic_side_effects
 )]
 
-mod case;
 mod cause;
 mod cut;
+mod diagnosis;
 mod encoding;
-mod landmarks;
 mod line_ends;
 mod recognise;
 mod repair;
@@ -35,20 +35,23 @@ mod seven_bit;
 mod suffix;
 mod zeros;
 
-pub use cause::{Accident, Cause, Evidence};
+pub use cause::{Accident, Cause};
 pub use recognise::recognise;
-pub use repair::{Confirmation, Refusal, Repair, repair};
+pub use repair::{Refusal, Repair, repair};
 
-use self::case::{Case, Diagnosis, Sample};
+pub use crate::formats::accidents::{Confirmation, Evidence};
+
+use self::diagnosis::Diagnosis;
 use crate::formats::Probe;
+use crate::formats::accidents::Case;
 use crate::{Context, Findings, Format, Verdict};
 
 /// The accident behind the `findings` that decoding `bytes` gave, if one explains them.
 pub fn diagnose(format: Format, bytes: &[u8], context: &Context<'_>, findings: &Findings) -> Option<Cause> {
-    investigate(&Case { format, bytes, context, findings }).map(|diagnosis| diagnosis.cause)
+    investigate(&Case::whole(format, bytes, context, findings)).map(|diagnosis| diagnosis.cause)
 }
 
-/// Like [`diagnose`], for an XPAT file too large to hold: from its `ends`, and the bytes centred on its first
+/// Like [`diagnose`], for a file too large to hold: from its `ends`, and the bytes centred on its first
 /// finding. Nothing can be undone on so little, so the evidence is always statistics.
 pub fn diagnose_sample(
     format: Format,
@@ -58,14 +61,15 @@ pub fn diagnose_sample(
 ) -> Option<Cause> {
     let fault = findings.kept().first()?.span?.offset;
     let length = near_fault.len() as u64;
-    let window_at = fault.saturating_sub(length / 2).min(ends.size.saturating_sub(length));
-    let sample = Sample { format, ends: *ends, window: near_fault, window_at, findings };
-    encoding::marks(&sample)
-        .or_else(|| line_ends::download_check(&sample))
-        .or_else(|| seven_bit::marks(&sample))
-        .or_else(|| suffix::stray_line_end(&sample))
-        .or_else(|| zeros::marks(&sample))
-        .or_else(|| cut::xpat_marks(&sample))
+    let offset = fault.saturating_sub(length / 2).min(ends.size.saturating_sub(length));
+    let case =
+        Case { format, ends: *ends, bytes: near_fault, offset, context: &Context::default(), findings };
+    encoding::marks(&case)
+        .or_else(|| line_ends::recorded(&case))
+        .or_else(|| seven_bit::marks(&case))
+        .or_else(|| suffix::stray_line_end(&case))
+        .or_else(|| zeros::marks(&case))
+        .or_else(|| cut::marks(&case))
 }
 
 /// Proofs come before statistics, and an accident before those that it can imitate: most change the size, and
@@ -74,14 +78,13 @@ fn investigate<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
     if case.findings.verdict() == Verdict::Valid {
         return None;
     }
-    let sample = case.sample();
-    undo(case).or_else(|| suffix::stray_line_end(&sample).map(Diagnosis::ambiguous)).or_else(|| {
-        let cause = encoding::marks(&sample)
+    undo(case).or_else(|| suffix::stray_line_end(case).map(Diagnosis::ambiguous)).or_else(|| {
+        let cause = encoding::marks(case)
             .or_else(|| line_ends::prove_loss(case))
-            .or_else(|| line_ends::download_check(&sample))
-            .or_else(|| seven_bit::marks(&sample))
+            .or_else(|| line_ends::recorded(case))
+            .or_else(|| seven_bit::marks(case))
             .or_else(|| line_ends::marks(case))
-            .or_else(|| zeros::marks(&sample))
+            .or_else(|| zeros::marks(case))
             .or_else(|| cut::marks(case))
             .or_else(|| line_ends::faint_marks(case));
         cause.map(Diagnosis::lost)

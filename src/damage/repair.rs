@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::case::{Case, Original};
-use super::{Cause, investigate};
+use super::diagnosis::Original;
+use super::{Cause, Confirmation, investigate};
+use crate::formats::accidents::Case;
 use crate::{Context, Format, Verdict};
 
 /// A restored file.
@@ -16,28 +17,6 @@ pub struct Repair {
     pub cause: Cause,
     /// What vouches for the result.
     pub confirmation: Confirmation,
-}
-
-/// What vouches for a restored file. It displays as the end of "confirmed by ...".
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Confirmation {
-    /// The checksum that the writer stored matches.
-    Checksum,
-    /// The lengths that the writer stored add up.
-    RecordedLengths,
-    /// The format records neither, but the result breaks no rule.
-    Structure,
-}
-
-impl fmt::Display for Confirmation {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::Checksum => "its checksum",
-            Self::RecordedLengths => "its recorded lengths",
-            Self::Structure => "its structure alone",
-        })
-    }
 }
 
 /// Why a file was not repaired.
@@ -90,7 +69,7 @@ pub fn repair(format: Format, bytes: &[u8], context: &Context<'_>) -> Result<Rep
     if findings.verdict() == Verdict::Valid {
         return Err(Refusal::AlreadyValid);
     }
-    let case = Case { format, bytes, context, findings: &findings };
+    let case = Case::whole(format, bytes, context, &findings);
     let diagnosis = investigate(&case).ok_or(Refusal::NoCause)?;
     let cause = diagnosis.cause;
     match diagnosis.original {

@@ -1,11 +1,6 @@
 //! Tries the originals that an accident could have started from, when they are few.
 
-use super::case::{Case, Pass};
-
-/// A search decodes about this many bytes at most, within the limits on its trials. That keeps it linear.
-const WORK: usize = 16 << 20;
-const FEWEST_TRIALS: usize = 8;
-const MOST_TRIALS: usize = 1024;
+use crate::formats::accidents::{Case, Pass};
 
 /// A bounded run of trials, which share one buffer.
 pub(super) struct Search<'c, 'a> {
@@ -16,7 +11,7 @@ pub(super) struct Search<'c, 'a> {
 
 impl<'c, 'a> Search<'c, 'a> {
     pub fn new(case: &'c Case<'a>) -> Self {
-        Self { case, trials_left: trial_limit(case), buffer: Vec::new() }
+        Self { case, trials_left: case.trial_limit(), buffer: Vec::new() }
     }
 
     /// Every way to choose `count` of `sites` places, unless they are more than there are trials left.
@@ -30,7 +25,7 @@ impl<'c, 'a> Search<'c, 'a> {
             ways = ways.checked_mul(sites.saturating_sub(chosen))?.checked_div(divisor)?;
         }
         // A choice is held as a list, which must stay short too.
-        self.trials_left = self.trials_left.checked_sub(ways).filter(|_| count <= MOST_TRIALS)?;
+        self.trials_left = self.trials_left.checked_sub(ways).filter(|_| count <= Case::MOST_TRIALS)?;
         let first = (count <= sites).then(|| (0..count).collect());
         Some(std::iter::successors(first, move |choice: &Vec<usize>| next_choice(choice, sites)))
     }
@@ -48,10 +43,6 @@ impl<'c, 'a> Search<'c, 'a> {
     }
 }
 
-pub(super) fn trial_limit(case: &Case<'_>) -> usize {
-    WORK.checked_div(case.bytes.len()).unwrap_or(0).clamp(FEWEST_TRIALS, MOST_TRIALS)
-}
-
 /// Copies `bytes`, with the `width` bytes at each of `sites` replaced by what `edit` gives for its ordinal.
 pub(super) fn rewrite(
     bytes: &[u8],
@@ -60,7 +51,7 @@ pub(super) fn rewrite(
     edit: impl Fn(usize) -> &'static [u8],
     out: &mut Vec<u8>,
 ) {
-    out.reserve_exact(bytes.len().saturating_add(MOST_TRIALS));
+    out.reserve_exact(bytes.len().saturating_add(Case::MOST_TRIALS));
     let mut copied = 0;
     for (ordinal, at) in sites.enumerate() {
         out.extend_from_slice(bytes.get(copied..at).unwrap_or_default());

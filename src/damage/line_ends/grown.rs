@@ -3,13 +3,12 @@
 //! A transfer converts every LF, which is exactly reversible. `unix2dos` and git leave an existing CR LF
 //! alone, and editors convert a lone CR too: after those, a pair may stand for LF, for CR or for itself.
 
-use super::swapped::set;
-use super::{CR, CR_TO_CRLF, Census, EVERY_LF_WIDENED, LF, LF_TO_CRLF, has_download_check, pairs};
-use crate::Format;
-use crate::damage::case::{Case, Diagnosis, Pass};
-use crate::damage::landmarks::recorded_length;
-use crate::damage::search::{Search, rewrite, trial_limit};
+use super::{CR_TO_CRLF, Census, LF_TO_CRLF, pairs};
+use crate::damage::diagnosis::Diagnosis;
+use crate::damage::search::{Search, rewrite};
 use crate::damage::{Accident, Cause, Confirmation};
+use crate::formats::accidents::line_ends::{CR, Conversion, LF, set};
+use crate::formats::accidents::{Case, Pass};
 
 /// So many LFs, each after a CR, do not come about by chance.
 const CONVINCING_PAIRS: usize = 3;
@@ -28,7 +27,7 @@ pub(in crate::damage) fn undo<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
 }
 
 pub(super) fn marks(case: &Case<'_>, census: Census) -> Option<Cause> {
-    let recorded = recorded_length(case.format, case.bytes);
+    let recorded = case.recorded_length();
     let excess = recorded.and_then(|recorded| case.size().checked_sub(recorded));
     let explains_size = excess.is_some_and(|excess| (1..=census.pairs as u64).contains(&excess));
     if excess == Some(0) || census.pairs < if explains_size { 1 } else { CONVINCING_PAIRS } {
@@ -56,7 +55,7 @@ fn undo_lf<'a>(case: &Case<'a>, census: Census) -> Option<Diagnosis<'a>> {
             out,
         );
     };
-    let is_exact = case.format == Format::Xpat && has_download_check(case.bytes, EVERY_LF_WIDENED);
+    let is_exact = case.format.spec().recorded_conversion(case) == Some(Conversion::EveryLfToCrLf);
     let cause = || Cause::proven(Accident::LineEndings, LF_TO_CRLF);
     let mut search = Search::new(case);
     let mut found: Option<(Vec<usize>, Pass)> = None;
@@ -110,11 +109,11 @@ fn undo_cr<'a>(case: &Case<'a>, census: Census) -> Option<Diagnosis<'a>> {
 /// Whether the `candidate` is as good with `other` in place of one `line_end`, or of all. When no line end
 /// is left alone, both kinds may have been converted.
 fn could_have_held_other(case: &Case<'_>, candidate: &mut [u8], pass: Pass, line_end: u8, other: u8) -> bool {
-    // Tioga's declared delimiter and all its terminators can change together, leaving the lengths as they are.
-    if case.format == Format::Tioga {
+    // In text all line ends can change together, with any declaration of them, and leave the lengths as they are.
+    if case.is_text() {
         return true;
     }
-    let limit = trial_limit(case);
+    let limit = case.trial_limit();
     let sites: Vec<_> = memchr::memchr_iter(line_end, candidate).take(limit).collect();
     let mut is_as_good = |changed: &[usize]| {
         set(candidate, changed, other);

@@ -2,29 +2,11 @@
 
 use memchr::memchr_iter;
 
-use super::{CRLF_TO_LF, Census, LF};
-use crate::Format;
-use crate::catalogue::{Rule, flex, fsa, ptkq};
-use crate::damage::case::{Case, Pass, places};
-use crate::damage::landmarks::recorded_length;
+use super::{CRLF_TO_LF, Census};
 use crate::damage::search::{Search, rewrite};
 use crate::damage::{Accident, Cause, Confirmation};
-
-/// Rules that zeros after a cut can break only at or after the cut.
-const LOCAL_RULES: [&Rule; 12] = [
-    flex::TABLE_ID,
-    flex::TABLE_FLAGS,
-    flex::PADDING,
-    fsa::TARGET_RANGE,
-    fsa::EMPTY_CELL,
-    fsa::DATA_OFFSET,
-    fsa::DATA_ITEM_SIZE,
-    fsa::HASH_UNUSED,
-    ptkq::STRING_TABLE,
-    ptkq::STRING_ID,
-    ptkq::TYPE_KIND,
-    ptkq::OPCODE,
-];
+use crate::formats::accidents::line_ends::LF;
+use crate::formats::accidents::{Case, Pass, places};
 
 /// Puts a CR before as many LFs as there are bytes missing, in every way.
 pub(super) fn prove(case: &Case<'_>, census: Census) -> Option<Cause> {
@@ -44,11 +26,11 @@ pub(super) fn prove(case: &Case<'_>, census: Census) -> Option<Cause> {
     })?;
     let proven = Cause::proven(Accident::LineEndings, CRLF_TO_LF);
     // Lengths add up again whichever byte was lost, and wherever nearby.
-    match case.format {
-        _ if pass.confirmation == Confirmation::Checksum => Some(proven),
+    match pass.confirmation {
+        Confirmation::Checksum => Some(proven),
         _ if census.pairs > 0 => None,
         // An editor takes letters out of the text, so the byte must need to be a CR.
-        Format::Tioga => trial(&widened, b"x\n").is_none().then_some(proven),
+        _ if case.is_text() => trial(&widened, b"x\n").is_none().then_some(proven),
         // Hardly anything else takes single bytes out of a table.
         _ => Some(Cause::likely(Accident::LineEndings, CRLF_TO_LF)),
     }
@@ -60,26 +42,25 @@ pub(super) fn marks(case: &Case<'_>, census: Census) -> Option<Cause> {
     let expected_pairs = census.lone_cr.saturating_mul(census.lone_lf).checked_div(case.bytes.len())?;
     // Text with CR LF line ends loses many bytes, and leaves an LF for each.
     let was_dos_text = missing >= 8 && missing.saturating_mul(2) >= census.lone_lf;
-    let is_likely = (expected_pairs >= 2 || (was_dos_text && case.format != Format::Tioga))
+    let is_likely = (expected_pairs >= 2 || (was_dos_text && !case.is_text()))
         && census.pairs.saturating_mul(4) <= missing;
-    let is_within = || case.format == Format::Tioga || lost_bytes_within(case);
+    let is_within = || case.is_text() || lost_bytes_within(case);
     (is_likely && is_within()).then(|| Cause::likely(Accident::LineEndings, CRLF_TO_LF))
 }
 
 /// Whether a file that is a little short has faults well before its end, which a cut would not have made.
 pub(in crate::damage) fn lost_bytes_within(case: &Case<'_>) -> bool {
-    let missing =
-        recorded_length(case.format, case.bytes).and_then(|recorded| recorded.checked_sub(case.size()));
+    let missing = case.recorded_length().and_then(|recorded| recorded.checked_sub(case.size()));
     let Some(missing) = missing.filter(|&missing| missing <= case.size() / 8) else { return false };
     let mut padded = Vec::new();
     pad(case.bytes, missing as usize, &mut padded);
     let findings = case.format.decode(&padded, case.context).findings;
-    places(&findings, LOCAL_RULES).any(|fault| fault.end() <= case.size())
+    places(&findings, case.format.spec().profile().local_rules).any(|fault| fault.end() <= case.size())
 }
 
 /// How many bytes the file lacks, if it has an LF for each.
 fn missing(case: &Case<'_>, census: Census) -> Option<usize> {
-    let missing = recorded_length(case.format, case.bytes)?.checked_sub(case.size())?;
+    let missing = case.recorded_length()?.checked_sub(case.size())?;
     usize::try_from(missing)
         .ok()
         .filter(|missing| (1..=census.lone_lf.saturating_add(census.pairs)).contains(missing))

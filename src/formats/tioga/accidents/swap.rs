@@ -5,14 +5,10 @@
 
 use memchr::memmem;
 
-use super::lone;
-use super::swapped::{Swap, has_neighbours, set};
 use crate::catalogue::tioga as rules;
-use crate::damage::case::Case;
-use crate::damage::landmarks::{TIOGA_CONTROL_ID, contains};
-use crate::damage::search::trial_limit;
-use crate::damage::{Accident, Cause};
-use crate::formats::tioga;
+use crate::formats::accidents::line_ends::{Swap, has_neighbours, lone, set};
+use crate::formats::accidents::{Case, Evidence, contains};
+use crate::formats::tioga::{self, frame::CONTROL_ID};
 
 /// One changed field can be put right by chance, but not this many in a row.
 const CONVINCING_STEPS: usize = 3;
@@ -27,22 +23,22 @@ const CONVINCING_NEIGHBOURS: usize = 8;
 /// The progress of a decoder that finds no fault.
 const ALL_NODES: usize = usize::MAX;
 
-pub(super) fn convert_back(case: &Case<'_>, swap: Swap) -> Option<Cause> {
+pub(super) fn convert_back(case: &Case<'_>, swap: Swap) -> Option<Evidence> {
     if case.findings.error_count() == 0 {
-        return has_lost_default_delimiter(case).then(|| swap.likely());
+        return has_lost_default_delimiter(case).then_some(Evidence::Statistics);
     }
     if case.has(rules::TRUNCATED) || case.has(rules::TRAILING_DATA) {
         return None;
     }
     let mut bytes = case.bytes.to_vec();
     let ops_at = mend_frame(&mut bytes, swap)?;
-    let (reached, steps) = mend_ops(&mut bytes, ops_at, swap, trial_limit(case));
+    let (reached, steps) = mend_ops(&mut bytes, ops_at, swap, case.trial_limit());
     if reached == ALL_NODES {
-        return Some(Cause::proven(Accident::LineEndings, swap.message));
+        return Some(Evidence::Proof);
     }
     let is_likely =
         steps >= CONVINCING_STEPS || has_neighbours(case.bytes.get(ops_at..)?, CONVINCING_NEIGHBOURS);
-    is_likely.then(|| swap.likely())
+    is_likely.then_some(Evidence::Statistics)
 }
 
 /// A document that declares no delimiter ends its nodes in CR. This one has none left.
@@ -55,7 +51,7 @@ fn has_lost_default_delimiter(case: &Case<'_>) -> bool {
 /// Converts bytes of the recorded lengths back until they add up, and returns where the ops start.
 fn mend_frame(bytes: &mut [u8], swap: Swap) -> Option<usize> {
     let comment_at = memmem::find(bytes, &[0, 0])?;
-    let control_at = memmem::find(bytes.get(comment_at..)?, TIOGA_CONTROL_ID)?.checked_add(comment_at)?;
+    let control_at = memmem::find(bytes.get(comment_at..)?, &CONTROL_ID)?.checked_add(comment_at)?;
     let lengths_at = bytes.len().saturating_sub(8);
     let in_frame = |at: &usize| {
         *at >= lengths_at || [comment_at, control_at].iter().any(|&header| at.wrapping_sub(header) < 6)
