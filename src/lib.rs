@@ -17,11 +17,14 @@
 //! assert_eq!(findings.kept()[0].rule, "ptkq/truncated");
 //! ```
 //!
-//! The default feature `cli` builds the `fmtlint` command. With `default-features = false` the crate is the
-//! decoders and [`damage`] alone.
+//! With `default-features = false` the crate is the decoders and [`damage`] alone. The feature `linter` adds
+//! `Linter`, which checks paths under a config as the command does. The default feature `cli` adds the command.
 
 #![warn(missing_docs)]
-#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some helpers serve only the command"))]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "some helpers serve only the command")
+)]
 
 pub mod catalogue;
 pub mod damage;
@@ -35,21 +38,30 @@ mod json;
 #[cfg(feature = "policy")]
 mod paths;
 #[cfg(feature = "policy")]
+mod platform;
+#[cfg(feature = "policy")]
 #[doc(hidden)]
 pub mod policy;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "linter")]
 mod atomic;
+#[cfg(feature = "linter")]
+pub mod check;
+#[cfg(feature = "linter")]
+mod source;
+#[cfg(feature = "linter")]
+mod sync;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
-mod scan;
-#[cfg(feature = "cli")]
 mod watch;
 
 pub use catalogue::Rule;
+#[cfg(feature = "linter")]
+pub use check::{Linter, Record};
 pub use finding::{Finding, Findings, Severity, Span, Verdict};
 pub use formats::{Context, Decoded, Format, Model};

@@ -1,23 +1,14 @@
 //! Paths as bytes, as text and in JSON. Names need not be UTF-8.
 
 use std::borrow::Cow;
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Component, Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use crate::platform::{path_bytes as bytes, path_from_bytes as from_bytes};
 use crate::text::Escaped;
-
-pub(crate) fn bytes(path: &Path) -> &[u8] {
-    path.as_os_str().as_bytes()
-}
-
-pub(crate) fn from_bytes(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
-}
 
 /// The path as one line that is safe to print.
 pub(crate) fn shown(path: &Path) -> Escaped<'_> {
@@ -85,7 +76,7 @@ impl<'a> JsonPath<'a> {
 
     pub(crate) fn into_path(self) -> Result<PathBuf, base64::DecodeError> {
         Ok(match self.path_bytes {
-            Some(encoded) => OsString::from_vec(STANDARD.decode(encoded)?).into(),
+            Some(encoded) => from_bytes(&STANDARD.decode(encoded)?).to_owned(),
             None => self.path.into_owned().into(),
         })
     }

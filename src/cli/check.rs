@@ -1,7 +1,7 @@
 //! `fmtlint check`
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
@@ -12,17 +12,11 @@ use indicatif::ProgressBar;
 use super::options::{Global, Reading, Selecting};
 use super::reporting::{ReportOptions, Reporting};
 use super::{Exit, file_list, progress};
-use crate::catalogue::{self, file};
-use crate::finding::Severity;
+use crate::check::baseline::BaselineFilter;
+use crate::check::walk::WalkOptions;
+use crate::check::{CachedTree, CheckResult, Run};
 use crate::paths;
-use crate::policy::Flags;
-use crate::policy::baseline::ContentHash;
-use crate::policy::facts::Snapshot;
-use crate::scan::baselining::Baselining;
-use crate::scan::companions::Companions;
-use crate::scan::git::Staged;
-use crate::scan::walk::{Entry, Walk};
-use crate::scan::{Budget, Checker, Content, Keep, Origin, Outcome, Record, Scratch, Subject, pool};
+use crate::policy::{Flags, Policy};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
@@ -64,26 +58,6 @@ pub(super) struct Arguments {
     report: ReportOptions,
 }
 
-/// A file's record, unless it was passed over.
-struct Checked {
-    record: Option<Box<Record>>,
-    hash: Option<ContentHash>,
-    /// The user asked for it, and it could not be read.
-    is_trouble: bool,
-}
-
-impl Checked {
-    fn new(path: PathBuf, outcome: Outcome, is_named: bool) -> Self {
-        let is_trouble =
-            is_named && outcome.report.as_ref().is_some_and(|report| report.has(file::UNREADABLE));
-        Self {
-            record: outcome.report.map(|report| Box::new(Record { path, report })),
-            hash: outcome.hash,
-            is_trouble,
-        }
-    }
-}
-
 impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
         let started = Instant::now();
@@ -94,37 +68,26 @@ impl Arguments {
             let shown = paths::shown(root);
             global.complain("warning", format_args!("{shown} is excluded, so nothing in it is checked"));
         }
-        let mut baselining = match (&self.baseline, &self.write_baseline) {
-            (Some(path), _) => Some(Baselining::apply(policy, path)?),
-            (_, Some(path)) => Some(Baselining::gather(policy, path)?),
+        let mut baseline = match (&self.baseline, &self.write_baseline) {
+            (Some(path), _) => Some(BaselineFilter::apply(policy, path)?),
+            (_, Some(path)) => Some(BaselineFilter::gather(policy, path)?),
             _ => None,
         };
-        let staged = self
-            .staged
-            .then(|| Staged::list(policy, roots))
-            .transpose()
-            .context("cannot check the staged files")?;
-        let on_disk = Companions::on_disk();
-        let checker = Checker {
-            policy,
-            companions: staged.as_ref().map_or(&on_disk, |staged| &staged.companions),
-            budget: &Budget::default(),
-            keep: Keep { hash: baselining.is_some(), snapshot: false },
-        };
-        let previous = self.previous.as_deref().map(|old| remember(checker, old, roots)).transpose()?;
+        let mut run = self.plan(policy, roots)?;
+        run.keep_hashes = baseline.is_some();
 
         let named = [&self.files_from, &self.previous, &self.baseline, &self.write_baseline];
         let mut reporting =
             Reporting::begin(&self.report, global, policy, roots.iter().chain(named.into_iter().flatten()))?;
         let (mut exit, mut flow) = (Exit::Clean, ControlFlow::Continue(()));
-        let mut take = |Checked { record, hash, is_trouble }, bar: &ProgressBar| {
+        let mut take = |CheckResult { record, hash, is_trouble }, bar: &ProgressBar| {
             exit = exit.max(if is_trouble { Exit::Trouble } else { Exit::Clean });
             bar.inc(1);
             let Some(mut record) = record else {
                 reporting.summary.skipped += 1;
                 return ControlFlow::Continue(());
             };
-            baselining.iter_mut().for_each(|baselining| baselining.filter(&mut record, hash));
+            baseline.iter_mut().for_each(|baseline| baseline.filter(&mut record, hash));
             flow = if reporting.would_print(&record) {
                 bar.suspend(|| reporting.add(&record))
             } else {
@@ -133,40 +96,18 @@ impl Arguments {
             // A baseline is written whole, whoever is listening.
             if self.write_baseline.is_some() { ControlFlow::Continue(()) } else { flow }
         };
-        match &staged {
-            Some(staged) => progress::with_bar(
-                !self.report.quiet,
-                || staged.files.iter(),
-                |bar| {
-                    let check = |file, scratch: &mut Scratch| {
-                        let outcome = staged.check(checker, file, !self.accept_changes, scratch);
-                        Checked::new(file.path.clone(), outcome, false)
-                    };
-                    pool::in_order(staged.files.iter(), check, |checked| take(checked, bar));
-                },
-            ),
-            None => {
-                let walk =
-                    Walk { policy, follow_links: self.follow_links, force_exclude: self.force_exclude };
-                progress::with_bar(
-                    !self.report.quiet,
-                    || walk.entries(roots),
-                    |bar| {
-                        let check = |entry, scratch: &mut Scratch| {
-                            self.check(checker, entry, previous.as_ref(), scratch)
-                        };
-                        pool::in_order(walk.entries(roots), check, |checked| take(checked, bar));
-                    },
-                );
-            }
-        }
+        progress::with_bar(
+            !self.report.quiet,
+            || run.entries(),
+            |bar| run.for_each(|result| take(result, bar)),
+        );
 
         if let Some(path) = self.write_baseline.as_ref().filter(|_| exit == Exit::Trouble) {
             let why = "since a path could not be read";
             global.complain("error", format_args!("{} was not written, {why}", paths::shown(path)));
-        } else if let Some(baselining) = baselining {
+        } else if let Some(baseline) = baseline {
             let searched: &[PathBuf] = if self.staged || flow.is_break() { &[] } else { roots };
-            for stale in baselining.finish(searched).context("cannot write the baseline")?.iter() {
+            for stale in baseline.finish(searched).context("cannot write the baseline")?.iter() {
                 let _last = reporting.add(stale);
                 reporting.summary.checked -= 1;
             }
@@ -192,42 +133,20 @@ impl Arguments {
         Ok(roots)
     }
 
-    fn check(
-        &self,
-        checker: Checker<'_>,
-        entry: Entry,
-        previous: Option<&Snapshot>,
-        scratch: &mut Scratch,
-    ) -> Checked {
-        let limit = checker.policy.max_file_size();
-        let (content, path, is_named) = match entry {
-            Entry::Stdin => (Content::stdin(limit), "-".into(), true),
-            Entry::Named(path) => (Content::open_named(&path, limit), path, true),
-            Entry::Met(path) => (Content::open(&path, self.follow_links), path, false),
-            Entry::Unreadable(path, error, is_named) => (Err(error), path, is_named),
-        };
-        let origin = if is_named && !self.skip_unknown { Origin::Named } else { Origin::Met };
-        let outcome = checker.check_opened(Subject { path: &path, origin, previous }, content, scratch);
-        Checked::new(path, outcome, is_named)
+    fn plan<'a>(&self, policy: &'a Policy, roots: &'a [PathBuf]) -> Result<Run<'a>> {
+        if self.staged {
+            return Run::staged(policy, roots, !self.accept_changes).context("cannot check the staged files");
+        }
+        let Self { follow_links, force_exclude, skip_unknown, .. } = *self;
+        let options = WalkOptions { follow_links, force_exclude, skip_unknown };
+        let mut run = Run::walk(policy, CachedTree::disk(), roots, options);
+        if let Some(previous) = &self.previous {
+            ensure!(
+                matches!(roots, [new] if !new.is_dir()),
+                "--previous takes one file to compare with: check --previous OLD NEW"
+            );
+            run.compare_with(previous)?;
+        }
+        Ok(run)
     }
-}
-
-/// Reads the file that `--previous` names.
-fn remember(checker: Checker<'_>, old: &Path, roots: &[PathBuf]) -> Result<Snapshot> {
-    ensure!(
-        matches!(roots, [new] if !new.is_dir()),
-        "--previous takes one file to compare with: check --previous OLD NEW"
-    );
-    let remembering = Checker { keep: Keep { snapshot: true, hash: false }, ..checker };
-    let content = Content::open_named(old, checker.policy.max_file_size());
-    let outcome =
-        remembering.check_opened(Subject::new(old, Origin::Named), content, &mut Scratch::default());
-    // The counts of a damaged file are unknown, and every comparison with them would hold.
-    let findings = || outcome.report.iter().flat_map(|report| &report.findings);
-    let damage =
-        findings().find(|found| found.severity == Severity::Error && catalogue::find(&found.rule).is_some());
-    outcome.snapshot.filter(|_| damage.is_none()).with_context(|| {
-        let why = damage.or(findings().next()).map_or("its format is unknown", |finding| &finding.message);
-        format!("cannot compare with {}: {why}", paths::shown(old))
-    })
 }

@@ -1,7 +1,8 @@
 //! `fmtlint config`
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -70,12 +71,10 @@ impl Printer<'_> {
             ("ignore", json!(flags.ignore)),
             ("exclude", json!(flags.exclude)),
             ("as", flags.format.map(Format::name).into()),
-            ("dictionary", flags.dictionary.as_deref().map(path).into()),
             ("single-set", flags.single_set.then_some(true).into()),
         ];
-        for (name, value) in
-            only_flags.into_iter().filter(|(_, value)| !value.is_null() && *value != json!([]))
-        {
+        let all = only_flags.into_iter().chain(companions(&flags.companions));
+        for (name, value) in all.filter(|(_, value)| !value.is_null() && *value != json!([])) {
             self.line(&format!("# --{name}"), &value, "command line")?;
         }
         Ok(())
@@ -88,15 +87,12 @@ impl Printer<'_> {
         for entry in &config.overrides {
             writeln!(self.out, "\n[[override]]")?;
             self.line("paths", &globs(&entry.paths), &file)?;
-            let optional: [(&str, Value); 3] = [
-                ("format", entry.format.map(Format::name).into()),
-                ("dictionary", entry.dictionary.as_deref().map(path).into()),
-                ("single_set", entry.single_set.into()),
-            ];
-            optional
-                .iter()
+            [("format", entry.format.map(Format::name).into())]
+                .into_iter()
+                .chain(companions(&entry.companions))
+                .chain([("single_set", entry.single_set.into())])
                 .filter(|(_, value)| !value.is_null())
-                .try_for_each(|(key, value)| self.line(key, value, &file))?;
+                .try_for_each(|(key, value)| self.line(key, &value, &file))?;
             self.levels("severity.", &entry.severity, &file)?;
         }
         for rule in Description::all(self.policy) {
@@ -178,6 +174,10 @@ impl Printer<'_> {
 
 fn path(path: &Path) -> Value {
     path.to_string_lossy().into()
+}
+
+fn companions(named: &BTreeMap<String, PathBuf>) -> impl Iterator<Item = (&str, Value)> {
+    named.iter().map(|(key, file)| (key.as_str(), path(file)))
 }
 
 fn globs(patterns: &[Pattern]) -> Value {

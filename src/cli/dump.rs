@@ -12,12 +12,11 @@ use super::Exit;
 use super::one_file::OneFile;
 use super::options::Global;
 use super::output::{self, Output};
-use crate::finding::Verdict;
+use crate::check::Record;
 use crate::formats::{Decoded, DumpOptions, Format, Model, Outline};
 use crate::paths::{self, JsonPath};
 use crate::policy::facts::Facts;
 use crate::report::OutputFormat;
-use crate::scan::Record;
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
@@ -54,10 +53,9 @@ impl Arguments {
             })
         })?;
         let is_dumped = printed.transpose()?.is_some();
-        let mut findings = OutputFormat::Concise.reporter(global.palette(&io::stderr()), &file.policy);
+        let mut findings = OutputFormat::Concise.reporter(global.palette(&io::stderr()), &file.linter.policy);
         let _unheard = findings.record(&mut io::stderr(), &record);
-        let failing = if file.policy.denies_warnings() { Verdict::Warning } else { Verdict::Error };
-        Ok(if is_dumped && record.report.verdict() < failing { Exit::Clean } else { Exit::Findings })
+        Ok(if is_dumped && file.linter.passes(&record) { Exit::Clean } else { Exit::Findings })
     }
 
     fn write(

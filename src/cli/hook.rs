@@ -1,16 +1,16 @@
 //! `fmtlint hook`
 
 use std::env;
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use clap::Subcommand;
 
 use super::{Exit, output};
-use crate::scan::git::Repository;
+use crate::platform::file::permissions;
+use crate::source::git::Repository;
 use crate::{atomic, paths};
 
 /// A hook is ours only if it is exactly these two around a path, so that one the user has edited is safe.
@@ -53,7 +53,7 @@ impl Action {
                 let written = fs::create_dir_all(&hooks).and_then(|()| match present {
                     // git passes over a hook that has lost its permission to run.
                     Present::Ours => atomic::replace(&hook, |out| out.write_all(script().as_bytes()))
-                        .and_then(|()| fs::set_permissions(&hook, Permissions::from_mode(0o755))),
+                        .and_then(|()| fs::set_permissions(&hook, permissions(0o755))),
                     _ => atomic::create(&hook, 0o777, script().as_bytes()),
                 });
                 written.with_context(|| format!("cannot write {shown}")).map(|()| "Installed")?

@@ -82,7 +82,7 @@ enum Exit {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let Cli { command, global } = Cli::parse();
-    crate::scan::panics::install_hook();
+    crate::check::panics::install_hook();
     let result = match command {
         Command::Check(arguments) => arguments.run(&global),
         Command::Watch(arguments) => arguments.run(&global),

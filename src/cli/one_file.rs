@@ -6,11 +6,10 @@ use anyhow::{Context as _, Result};
 use clap::Args;
 
 use super::options::{Global, Reading, Selecting};
+use crate::check::{CachedTree, Linter, Origin, Record, Subject};
 use crate::formats::{Context, Format};
 use crate::paths;
-use crate::policy::Policy;
-use crate::scan::companions::Companions;
-use crate::scan::{Budget, Checker, Content, Keep, Origin, Record, Scratch, Subject};
+use crate::source::Content;
 
 #[derive(Debug, Args)]
 pub(super) struct OneFile {
@@ -23,29 +22,28 @@ pub(super) struct OneFile {
 
 pub(super) struct Opened<'a> {
     path: &'a Path,
-    pub policy: Policy,
+    pub linter: Linter,
+    tree: CachedTree,
     content: Content,
-    companions: Companions,
-    budget: Budget,
 }
 
 impl OneFile {
     pub(super) fn open(&self, global: &Global) -> Result<Opened<'_>> {
-        let policy = global.policy(self.reading.flags(&Selecting::default()))?;
-        let (path, limit) = (&*self.path, policy.max_file_size());
-        let content =
-            if path.as_os_str() == "-" { Content::stdin(limit) } else { Content::open_named(path, limit) };
-        let content = content.with_context(|| cannot_read(path))?;
-        Ok(Opened { path, policy, content, companions: Companions::on_disk(), budget: Budget::default() })
+        let (linter, tree) = (global.linter(self.reading.flags(&Selecting::default()))?, CachedTree::disk());
+        let content = tree.source.open_named(&self.path, linter.policy.max_file_size());
+        Ok(Opened {
+            path: &self.path,
+            linter,
+            tree,
+            content: content.with_context(|| cannot_read(&self.path))?,
+        })
     }
 }
 
 impl Opened<'_> {
     /// What `check` says of the file.
     pub(super) fn record(&self) -> Record {
-        let subject = Subject::new(self.path, Origin::Named);
-        let outcome = self.checker().check(subject, Ok(&self.content), &mut Scratch::default());
-        Record { path: self.path.to_owned(), report: outcome.report.unwrap_or_default() }
+        self.linter.check_content(self.subject(), Ok(self.content.clone())).into_record(self.path)
     }
 
     /// Calls `job` with the whole file, unless its format is unknown.
@@ -53,16 +51,11 @@ impl Opened<'_> {
         &self,
         job: impl FnOnce(Format, &[u8], &Context<'_>) -> T,
     ) -> Result<Option<T>> {
-        self.checker().with_whole(self.path, &self.content, job).with_context(|| cannot_read(self.path))
+        self.linter.with_whole(self.subject(), &self.content, job).with_context(|| cannot_read(self.path))
     }
 
-    fn checker(&self) -> Checker<'_> {
-        Checker {
-            policy: &self.policy,
-            companions: &self.companions,
-            budget: &self.budget,
-            keep: Keep::default(),
-        }
+    fn subject(&self) -> Subject<'_> {
+        Subject::new(&self.tree, self.path, Origin::Named)
     }
 }
 

@@ -1,20 +1,19 @@
 //! The flags that several subcommands share, and the policy that they and the config add up to.
 
+use std::collections::BTreeMap;
+use std::fmt;
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::{env, fmt};
 
 use anstream::AutoStream;
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice};
+use clap::{Arg, ArgMatches, Args, ColorChoice, Command, FromArgMatches, value_parser};
 
+use crate::check::{Linter, LinterBuilder};
 use crate::formats::Format;
-use crate::paths;
-use crate::policy::config::Config;
 use crate::policy::{Flags, Policy, units};
 use crate::report::Palette;
-use crate::scan::companions::Companions;
 
 #[derive(Debug, Clone, Args)]
 #[command(next_help_heading = "Global options")]
@@ -52,15 +51,40 @@ pub(super) struct Reading {
     /// Take every file to be in this format, whatever it looks like
     #[arg(long = "as", value_name = "FORMAT", value_parser = format_parser())]
     format: Option<Format>,
-    /// Check XPAT files against this data dictionary, not a .dd beside them that lists them
-    #[arg(long, value_name = "FILE")]
-    dictionary: Option<PathBuf>,
+    #[command(flatten)]
+    companions: CompanionOptions,
     /// Check XPAT region files as the single set that `import` takes, whatever their names
     #[arg(long)]
     single_set: bool,
     /// The most to hold in memory for one file [default: 4 GiB]
     #[arg(long, value_name = "SIZE", value_parser = units::size)]
     max_file_size: Option<u64>,
+}
+
+/// A flag for each kind of companion.
+#[derive(Debug, Clone, Default)]
+struct CompanionOptions(BTreeMap<String, PathBuf>);
+
+impl Args for CompanionOptions {
+    fn augment_args(command: Command) -> Command {
+        let flag = |key| Arg::new(key).long(key).value_name("FILE").value_parser(value_parser!(PathBuf));
+        command.args(Format::companion_kinds().map(|kind| flag(kind.key).help(kind.help)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for CompanionOptions {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = |key: &str| Some((key.to_owned(), matches.get_one::<PathBuf>(key)?.clone()));
+        Ok(Self(Format::companion_kinds().filter_map(|kind| given(kind.key)).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|given| self.0.extend(given.0))
+    }
 }
 
 pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
@@ -71,36 +95,26 @@ pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
 impl Reading {
     pub(super) fn flags(&self, selecting: &Selecting) -> Flags {
         let Selecting { select, ignore, exclude } = selecting.clone();
-        let Self { format, dictionary, single_set, max_file_size } = self.clone();
-        Flags { select, ignore, exclude, format, dictionary, single_set, max_file_size, deny_warnings: false }
+        let Self { format, companions: CompanionOptions(companions), single_set, max_file_size } =
+            self.clone();
+        Flags { select, ignore, exclude, format, companions, single_set, max_file_size, deny_warnings: false }
     }
 }
 
 impl Global {
     /// Loads the config. Any mistake in it or in the flags is an error here, before a file is checked.
-    pub(super) fn policy(&self, mut flags: Flags) -> Result<Policy> {
+    pub(super) fn linter(&self, flags: Flags) -> Result<Linter> {
+        Ok(self.builder(flags)?.build()?)
+    }
+
+    pub(super) fn policy(&self, flags: Flags) -> Result<Policy> {
+        Ok(self.builder(flags)?.policy()?)
+    }
+
+    fn builder(&self, flags: Flags) -> Result<LinterBuilder> {
         // clap misses the conflict when the subcommand stands between the two.
         ensure!(self.config.is_none() || !self.no_config, "--config cannot be used with --no-config");
-        let base = env::current_dir().context("cannot tell the working directory")?;
-        let path = match &self.config {
-            // Globs are matched against real paths, so the config's directory must be one too.
-            Some(path) => Some(match (paths::directory_of(path).canonicalize(), path.file_name()) {
-                (Ok(directory), Some(name)) => directory.join(name),
-                _ => base.join(path),
-            }),
-            None if self.no_config => None,
-            None => Config::discover(&base),
-        };
-        let config =
-            path.map_or(Ok(Config::default()), |path| Config::load(&path)).map_err(|mut error| {
-                error.path = error.path.strip_prefix(&base).unwrap_or(&error.path).to_owned();
-                error
-            })?;
-        if let Some(dictionary) = &mut flags.dictionary {
-            *dictionary = paths::resolve(&base, dictionary);
-            Companions::on_disk().named(dictionary)?;
-        }
-        Policy::new(config, flags, base).map_err(|message| anyhow!(message))
+        Ok(LinterBuilder { config: self.config.clone(), no_config: self.no_config, flags })
     }
 
     pub(super) fn palette(&self, stream: &impl anstream::stream::RawStream) -> Palette {

@@ -12,12 +12,10 @@ use clap::Args;
 use super::Exit;
 use super::options::Global;
 use super::output::Output;
-use crate::finding::Verdict;
+use crate::check::{Record, is_input};
 use crate::policy::Policy;
 use crate::report::{OutputFormat, Palette, Reporter, Summary};
-use crate::scan::companions::Companions;
-use crate::scan::{Record, is_of_known_format};
-use crate::{atomic, paths};
+use crate::{atomic, paths, platform};
 
 #[derive(Debug, Clone, Args)]
 #[command(next_help_heading = "Report")]
@@ -139,8 +137,7 @@ impl<'a> Reporting<'a> {
     }
 
     fn exit(&self) -> Exit {
-        let failing = if self.policy.denies_warnings() { Verdict::Warning } else { Verdict::Error };
-        if self.summary.verdict() >= failing && !self.options.exit_zero {
+        if self.summary.verdict() >= self.policy.failing_verdict() && !self.options.exit_zero {
             Exit::Findings
         } else {
             Exit::Clean
@@ -165,26 +162,15 @@ fn prepare<'i>(path: &Path, policy: &'i Policy, inputs: impl Iterator<Item = &'i
     if path.is_dir() {
         bail!("it is a directory");
     }
-    // A baseline that is yet to be written has no real name, and no existing input can be that file.
-    let exists = path.exists();
-    let real_name = |path: &Path| {
-        exists.then(|| path.canonicalize().ok()).flatten().unwrap_or_else(|| policy.absolute(path))
-    };
-    let real = real_name(path);
-    if !exists || real.is_file() {
-        let configs = policy.config.sources.iter().map(|source| &*source.path);
-        let mut read = inputs.map(PathBuf::as_path).chain(configs).chain(policy.named_dictionaries());
-        let is_input = read.any(|input| real_name(input) == real);
-        if is_input || is_of_known_format(path) || Companions::on_disk().holds(&real) {
-            bail!("it is a file that fmtlint reads, and those are never changed");
-        }
+    if is_input(policy, path, inputs) {
+        bail!("it is a file that fmtlint reads, and those are never changed");
     }
     Ok(fs::create_dir_all(paths::directory_of(path))?)
 }
 
 fn save(path: &Path, report: &[u8]) -> io::Result<()> {
     // A device, a pipe, or the file behind /dev/stdout must not be replaced.
-    if path.exists() && (!path.is_file() || path.starts_with("/dev") || path.starts_with("/proc")) {
+    if path.exists() && (!path.is_file() || platform::is_special(path)) {
         return File::options().append(true).open(path)?.write_all(report);
     }
     atomic::replace(path, |out| out.write_all(report))

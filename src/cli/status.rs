@@ -9,10 +9,10 @@ use super::Exit;
 use super::options::Global;
 use super::reporting::{ReportOptions, Reporting};
 use super::states::{self, State, StateOption};
+use crate::check::{Record, Report};
 use crate::finding::Verdict;
 use crate::paths;
 use crate::policy::{Flags, Policy};
-use crate::scan::{Record, Report};
 use crate::watch::Roots;
 use crate::watch::state::location;
 
@@ -65,7 +65,7 @@ impl Arguments {
             let (reports, is_scanned) =
                 read().with_context(|| format!("cannot read the state {}", paths::shown(&state.path)))?;
             let reports = reports.into_iter().filter(|(path, _)| is_wanted(path));
-            records.extend(reports.map(|(path, report)| Record { path: spelling.typed(&path), report }));
+            records.extend(reports.map(|(path, report)| Record::new(spelling.typed(&path), report)));
             self.qualify(global, state, is_scanned);
         }
         records.sort_by(|a, b| a.path.cmp(&b.path));

@@ -17,6 +17,8 @@ pub(crate) struct CompanionKind {
     pub help: &'static str,
     /// The endings of those that are found without being named.
     pub suffixes: &'static [&'static str],
+    /// Whether it has [`references`](Companion::references), whose change concerns its dependants too.
+    pub names_files: bool,
     /// A larger one is refused unread, with `FileTooLarge`.
     pub size_limit: u64,
     /// Reads one, or says why it is unusable.

@@ -35,7 +35,7 @@ pub enum Test {
 
 /// A value that fails a condition. It prints as the field, the value found and the value required.
 #[derive(Debug)]
-pub struct Breach<'a> {
+pub struct Violation<'a> {
     condition: &'a Condition,
     /// The element at fault; `None` if it is the list as a whole.
     index: Option<usize>,
@@ -45,7 +45,7 @@ pub struct Breach<'a> {
 
 impl Condition {
     /// Whether it compares with the last accepted version.
-    pub fn looks_back(&self) -> bool {
+    pub fn compares_versions(&self) -> bool {
         matches!(self.test, Test::Unchanged | Test::NeverDecreases | Test::MaxDropPercent(_))
     }
 
@@ -54,12 +54,13 @@ impl Condition {
         &self,
         facts: &Facts<'_>,
         previous: Option<&Snapshot>,
-        report: &mut dyn FnMut(Breach<'_>),
+        report: &mut dyn FnMut(Violation<'_>),
     ) -> bool {
         let before =
-            match previous.filter(|_| self.looks_back()).and_then(|previous| previous.get(self.field)) {
+            match previous.filter(|_| self.compares_versions()).and_then(|previous| previous.get(self.field))
+            {
                 Some(values) => values,
-                None if self.looks_back() => return true,
+                None if self.compares_versions() => return true,
                 None => Vec::new(),
             };
         let found = facts.get(self.field);
@@ -72,7 +73,7 @@ impl Condition {
         };
         if let Some(holds) = whole_list_holds {
             if !holds && facts.complete {
-                report(Breach { condition: self, index: None, found, before: &before });
+                report(Violation { condition: self, index: None, found, before: &before });
             }
             return facts.complete;
         }
@@ -82,7 +83,12 @@ impl Condition {
                 certain = false;
             } else if !self.test.holds(&datum.value, before.get(index)) {
                 let before = before.get(index..=index).unwrap_or_default();
-                report(Breach { condition: self, index: Some(index), found: &found[index..=index], before });
+                report(Violation {
+                    condition: self,
+                    index: Some(index),
+                    found: &found[index..=index],
+                    before,
+                });
             }
         }
         certain
@@ -90,7 +96,7 @@ impl Condition {
 }
 
 impl Test {
-    /// If so, [`Condition::judge`] has nothing to report, unless the test looks back.
+    /// If so, [`Condition::judge`] has nothing to report, unless the test compares versions.
     #[inline]
     pub(super) fn is_met_by(&self, found: &[Datum<'_>]) -> bool {
         let mut values = found.iter().map(|datum| &datum.value);
@@ -122,7 +128,7 @@ impl Test {
     }
 }
 
-impl Breach<'_> {
+impl Violation<'_> {
     pub fn span(&self) -> Option<Span> {
         self.index.and(self.found.first()).and_then(|datum| datum.span)
     }
@@ -141,12 +147,12 @@ impl Breach<'_> {
     }
 }
 
-impl fmt::Display for Breach<'_> {
+impl fmt::Display for Violation<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{} is ", self.field())?;
         self.values(out, self.found.iter().map(|datum| &datum.value))?;
         write!(out, ", but must {}", self.condition.test)?;
-        if self.condition.looks_back() {
+        if self.condition.compares_versions() {
             out.write_str(" from the last accepted ")?;
             self.values(out, self.before.iter())?;
         }

@@ -1,6 +1,6 @@
 //! Finds and reads a config, with the rule files that it names.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::condition_reader::ConditionReader;
@@ -41,7 +41,8 @@ pub struct Config {
 pub struct Override {
     pub paths: Vec<Pattern>,
     pub format: Option<Format>,
-    pub dictionary: Option<PathBuf>,
+    /// By key, such as `dictionary`.
+    pub companions: BTreeMap<String, PathBuf>,
     pub single_set: Option<bool>,
     pub severity: Levels,
 }
@@ -108,11 +109,16 @@ impl Config {
 
 impl Override {
     fn read(node: Node<'_>, root: &Path, known: &KnownRules) -> Result<Self> {
-        let table = node.table(&["paths", "format", "dictionary", "single_set", "severity"])?;
+        let keys = || Format::companion_kinds().map(|kind| kind.key);
+        let all: Vec<&str> =
+            ["paths", "format"].into_iter().chain(keys()).chain(["single_set", "severity"]).collect();
+        let table = node.table(&all)?;
+        let companions =
+            keys().filter_map(|key| table.get(key)).map(|node| Ok((node.key.to_owned(), node.path()?)));
         Ok(Self {
             paths: table.required("paths")?.filled_list(|node| pattern(node, root))?,
             format: table.optional("format", Node::format)?,
-            dictionary: table.optional("dictionary", Node::path)?,
+            companions: companions.collect::<Result<_>>()?,
             single_set: table.optional("single_set", Node::boolean)?,
             severity: table.optional("severity", |node| Levels::read(node, known))?.unwrap_or_default(),
         })

@@ -13,7 +13,7 @@ pub mod description;
 mod document;
 pub mod facts;
 pub mod globs;
-mod screen;
+mod prefilter;
 pub mod severity;
 pub mod source;
 pub mod spelling;
@@ -28,11 +28,12 @@ use std::path::{Path, PathBuf};
 use self::config::{Config, Override};
 use self::facts::{Facts, FieldRef};
 use self::globs::{Globs, Pattern};
-use self::screen::Screen;
+use self::prefilter::Prefilter;
 use self::severity::{KnownRules, Level, Selection};
 use self::user_rule::UserRule;
-use crate::finding::Severity;
+use crate::finding::{Severity, Verdict};
 use crate::formats::Format;
+use crate::formats::companions::CompanionKind;
 use crate::paths;
 
 const DEFAULT_MAX_FILE_SIZE: u64 = 4 << 30;
@@ -46,7 +47,8 @@ pub struct Flags {
     pub max_file_size: Option<u64>,
     pub deny_warnings: bool,
     pub format: Option<Format>,
-    pub dictionary: Option<PathBuf>,
+    /// By key, such as `dictionary`.
+    pub companions: BTreeMap<String, PathBuf>,
     pub single_set: bool,
 }
 
@@ -68,7 +70,7 @@ struct FormatRules {
     /// Where each is among the config's rules.
     indices: Vec<usize>,
     globs: Globs,
-    screen: Screen,
+    prefilter: Prefilter,
 }
 
 impl Policy {
@@ -84,10 +86,10 @@ impl Policy {
         for &format in Format::ALL {
             let own = config.rules.iter().enumerate().filter(|(_, rule)| rule.format == format);
             let globs = Globs::new(&config.root, own.clone().map(|(_, rule)| &*rule.paths))?;
-            let screen = Screen::new(own.clone().map(|(_, rule)| rule));
+            let prefilter = Prefilter::new(own.clone().map(|(_, rule)| rule));
             rules.insert(
                 format,
-                FormatRules { indices: own.map(|(index, _)| index).collect(), globs, screen },
+                FormatRules { indices: own.map(|(index, _)| index).collect(), globs, prefilter },
             );
         }
         Ok(Self {
@@ -109,6 +111,11 @@ impl Policy {
         self.flags.deny_warnings || self.config.deny_warnings
     }
 
+    /// The mildest verdict that fails a run.
+    pub fn failing_verdict(&self) -> Verdict {
+        if self.denies_warnings() { Verdict::Warning } else { Verdict::Error }
+    }
+
     pub fn excludes_file(&self, path: &Path) -> bool {
         self.excluded.iter().any(|globs| !globs.matches(&self.base, path).is_empty())
     }
@@ -121,13 +128,15 @@ impl Policy {
     pub fn compared_fields(&self, format: Format) -> impl Iterator<Item = FieldRef> {
         let rules = self.config.rules.iter().filter(move |rule| rule.format == format);
         let conditions = rules.flat_map(UserRule::conditions);
-        conditions.filter(|condition| condition.looks_back()).map(|condition| condition.field)
+        conditions.filter(|condition| condition.compares_versions()).map(|condition| condition.field)
     }
 
-    /// The dictionaries that the flags and the overrides name.
-    pub fn named_dictionaries(&self) -> impl Iterator<Item = &Path> {
-        let overridden = self.config.overrides.iter().filter_map(|entry| entry.dictionary.as_deref());
-        self.flags.dictionary.as_deref().into_iter().chain(overridden)
+    /// The companions that the flags and the overrides name.
+    pub(crate) fn named_companions(&self) -> impl Iterator<Item = (&'static CompanionKind, &Path)> {
+        let overridden = self.config.overrides.iter().flat_map(|entry| &entry.companions);
+        self.flags.companions.iter().chain(overridden).filter_map(|(key, path)| {
+            Some((Format::companion_kinds().find(|kind| kind.key == key)?, path.as_path()))
+        })
     }
 
     /// The settings for one file.
@@ -177,12 +186,10 @@ impl<'a> Scope<'a> {
         self.policy.flags.format.or_else(|| self.overridden(|entry| entry.format))
     }
 
-    pub fn dictionary(&self) -> Option<&'a Path> {
-        self.policy
-            .flags
-            .dictionary
-            .as_deref()
-            .or_else(|| self.overridden(|entry| entry.dictionary.as_deref()))
+    /// The companion that the user named under this key.
+    pub fn companion(&self, key: &str) -> Option<&'a Path> {
+        let overridden = || self.overridden(|entry| entry.companions.get(key));
+        self.policy.flags.companions.get(key).or_else(overridden).map(PathBuf::as_path)
     }
 
     pub fn single_set(&self) -> bool {
@@ -206,9 +213,9 @@ impl<'a> Scope<'a> {
     /// The user's rules that cover the file and that it may break.
     pub fn rules_at_risk(&self, facts: &Facts<'_>, has_previous: bool) -> impl Iterator<Item = &'a UserRule> {
         let policy = self.policy;
-        let FormatRules { indices, globs, screen } = &policy.rules[&facts.format];
+        let FormatRules { indices, globs, prefilter } = &policy.rules[&facts.format];
         let matched = LazyCell::new(|| globs.matches(&policy.base, self.path));
-        screen.at_risk(facts, has_previous).into_iter().filter_map(move |position| {
+        prefilter.at_risk(facts, has_previous).into_iter().filter_map(move |position| {
             let rule = &policy.config.rules[indices[position]];
             (rule.paths.is_empty() || matched.binary_search(&position).is_ok()).then_some(rule)
         })

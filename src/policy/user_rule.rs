@@ -82,7 +82,7 @@ impl UserRule {
             condition.judge(facts, previous, &mut |_| holds = false) && holds
         });
         for condition in self.require.iter().filter(|_| applies) {
-            condition.judge(facts, previous, &mut |breach| {
+            condition.judge(facts, previous, &mut |violation| {
                 if failures.kept.len() as u64 == Findings::KEPT_PER_RULE {
                     failures.omitted += 1;
                     return;
@@ -90,11 +90,11 @@ impl UserRule {
                 let finding = Finding {
                     rule: Cow::Owned(self.id.clone()),
                     severity: self.level.unwrap_or(Severity::Error),
-                    span: breach.span(),
-                    field: Some(Cow::Owned(breach.field())),
-                    message: format!("{}: {breach}", self.message),
+                    span: violation.span(),
+                    field: Some(Cow::Owned(violation.field())),
+                    message: format!("{}: {violation}", self.message),
                 };
-                failures.kept.push((finding, condition.looks_back()));
+                failures.kept.push((finding, condition.compares_versions()));
             });
         }
         failures

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Palette, Reporter, counted};
+use crate::check::Record;
 use crate::paths;
-use crate::scan::Record;
 
 pub(super) struct Concise(pub Palette);
 

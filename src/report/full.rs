@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::{Palette, Reporter, counted};
+use crate::check::{Diagnostic, Excerpt, Record};
 use crate::finding::Span;
 use crate::paths;
-use crate::scan::{Diagnostic, Excerpt, Record};
 
 const ROW: usize = Excerpt::ROW as usize;
 

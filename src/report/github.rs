@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Reporter, describe};
+use crate::check::Record;
 use crate::paths;
-use crate::scan::Record;
 use crate::text::Escaped;
 
 pub(super) struct Github;

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::{Elements, Reporter, Summary, describe, fingerprinted};
+use crate::check::Record;
 use crate::finding::Severity;
-use crate::scan::Record;
 
 #[derive(Default)]
 pub(super) struct Gitlab(Elements);

@@ -8,9 +8,9 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Elements, Reporter, Summary};
+use crate::check::{Cause, Diagnostic, Record, Report};
 use crate::formats::Format;
 use crate::paths::JsonPath;
-use crate::scan::{Cause, Diagnostic, Record, Report};
 
 #[derive(Serialize)]
 pub(crate) struct JsonRecord<'a> {

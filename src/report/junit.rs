@@ -6,10 +6,10 @@ use quick_xml::Writer;
 use quick_xml::events::BytesText;
 
 use super::{Reporter, Summary, describe};
+use crate::check::Record;
 use crate::finding::Severity;
 use crate::formats::Format;
 use crate::paths;
-use crate::scan::Record;
 
 pub(super) struct Junit {
     /// The mildest finding that fails a case.

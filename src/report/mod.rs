@@ -16,9 +16,9 @@ use std::io::{self, Write};
 pub(crate) use palette::Palette;
 pub(crate) use summary::Summary;
 
+use crate::check::{Diagnostic, Record, Report};
 use crate::paths;
 use crate::policy::Policy;
-use crate::scan::{Diagnostic, Record, Report};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum OutputFormat {

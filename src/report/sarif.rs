@@ -7,10 +7,10 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
 use super::{Elements, Reporter, Summary, describe, fingerprinted};
+use crate::check::Record;
 use crate::paths;
 use crate::policy::Policy;
 use crate::policy::description::Description;
-use crate::scan::Record;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

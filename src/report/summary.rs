@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::{Palette, counted};
+use crate::check::Report;
 use crate::finding::{Severity, Verdict};
 use crate::formats::Format;
-use crate::scan::Report;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Summary {

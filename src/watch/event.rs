@@ -8,12 +8,12 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use crate::check::{Record, Report};
 use crate::finding::Verdict;
 use crate::paths::{self, JsonPath};
 use crate::policy::{Policy, by_name};
 use crate::report::json::JsonRecord;
 use crate::report::{OutputFormat, Palette, counted};
-use crate::scan::{Record, Report};
 
 /// A change of one file. It is stored until it has been printed.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -102,7 +102,9 @@ impl Printer {
                 true => writeln!(out, "{}: {style}valid{style:#}{was}", paths::shown(&path)),
                 false => Ok(()),
             },
-            Some(report) => self.format.reporter(self.palette, policy).record(out, &Record { path, report }),
+            Some(report) => {
+                self.format.reporter(self.palette, policy).record(out, &Record::new(path, report))
+            }
         }
     }
 

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use super::look::{Job, Look, Ticket};
 use super::state::{LOOK_AGAIN, Row};
 use crate::catalogue::file;
+use crate::check::{CachedTree, Dependency, Origin, Outcome, Report};
 use crate::finding::Verdict;
+use crate::platform::FileStat;
 use crate::policy::facts::Snapshot;
 use crate::policy::{Policy, Scope};
-use crate::scan::companions::{Companions, Consulted};
-use crate::scan::{Budget, Origin, Outcome, Report, Scratch, Stamp};
 
 const ACCEPTING: &str = "If the change is deliberate, run `fmtlint accept PATH`.";
 
 /// The row that follows `old`. `was_written` says that an event told of a write, which rules out bit rot.
 pub(super) fn advance(old: &Row, look: &Look, scope: &Scope<'_>, was_written: bool) -> Row {
-    let Outcome { mut report, hash, snapshot, consulted } = look.outcome.clone();
+    let Outcome { mut report, hash, snapshot, dependencies } = look.outcome.clone();
     let stamp = look.ticket.stamp.unwrap_or_default();
     let is_other_content = old.hash.zip(hash).is_some_and(|(old, new)| old != new);
     let has_rotted = is_other_content && stamp == old.stamp && !was_written;
@@ -43,7 +43,7 @@ pub(super) fn advance(old: &Row, look: &Look, scope: &Scope<'_>, was_written: bo
         report.as_ref().is_some_and(|report| report.has(file::UNREADABLE) || report.has(file::TOO_LARGE));
     Row {
         stamp,
-        companions: consulted.as_ref().map(fingerprint),
+        companions: (!dependencies.is_empty()).then(|| fingerprint(&dependencies)),
         settings: if is_transient { LOOK_AGAIN } else { look.ticket.settings },
         hash: hash.or(old.hash.filter(|_| is_transient && stamp == old.stamp)),
         sound_hash,
@@ -59,10 +59,10 @@ fn is_acceptable(report: &Report) -> bool {
 }
 
 /// A number that changes when a file's companions do.
-pub(super) fn fingerprint(consulted: &Consulted) -> i64 {
+pub(super) fn fingerprint(dependencies: &[Dependency]) -> i64 {
     let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
-    for (path, stamp) in consulted {
-        let Stamp { size, inode, modified, changed } = stamp.unwrap_or_default();
+    for Dependency { path, stat: stamp, .. } in dependencies {
+        let FileStat { size, inode, modified, changed } = stamp.unwrap_or_default();
         hasher.update(crate::paths::bytes(path));
         hasher.update([size, inode, modified as u64, changed as u64].map(u64::to_le_bytes).as_flattened());
     }
@@ -73,11 +73,10 @@ pub(super) fn fingerprint(consulted: &Consulted) -> i64 {
 /// config, and announces the result.
 pub(crate) fn accept(old: &Row, path: &Path, policy: &Arc<Policy>) -> anyhow::Result<Row> {
     let ticket =
-        Ticket { path: path.into(), stamp: Stamp::at(path), settings: LOOK_AGAIN, revision: old.revision };
-    let (policy, companions) = (Arc::clone(policy), Arc::new(Companions::on_disk()));
-    let origin = if path.is_symlink() { Origin::Named } else { Origin::Met };
-    let Look { ticket, outcome } = Job { ticket, policy, companions, previous: None, origin }
-        .run(&Budget::default(), &mut Scratch::default());
+        Ticket { path: path.into(), stamp: FileStat::at(path), settings: LOOK_AGAIN, revision: old.revision };
+    let (policy, companions) = (Arc::clone(policy), Arc::new(CachedTree::disk()));
+    let origin = if path.is_symlink() { Origin::Named } else { Origin::Discovered };
+    let Look { ticket, outcome } = Job { ticket, policy, companions, previous: None, origin }.run();
     if let Some(unreadable) = outcome.report.as_ref().filter(|report| report.has(file::UNREADABLE)) {
         anyhow::bail!("{}", unreadable.findings[0].message);
     }

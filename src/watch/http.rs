@@ -23,7 +23,7 @@ use tracing::{info, warn};
 use super::metrics::Metrics;
 use super::state::Database;
 use crate::report::json::JsonRecord;
-use crate::scan::lock;
+use crate::sync::lock;
 
 const MOST_CONNECTIONS: usize = 256;
 const HEADER_PATIENCE: Duration = Duration::from_secs(5);

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::Settings;
 use super::look::Look;
-use crate::scan::lock;
+use crate::sync::lock;
 
 /// With more changed paths than this waiting, a scan is cheaper than remembering them.
 const MOST_HINTS: usize = 65_536;

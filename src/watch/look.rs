@@ -7,15 +7,16 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 
 use super::inbox::Inbox;
+use crate::check::{Budget, CachedTree, Keep, Linter, Origin, Outcome, Subject, pool};
+use crate::platform::FileStat;
 use crate::policy::Policy;
 use crate::policy::facts::Snapshot;
-use crate::scan::companions::Companions;
-use crate::scan::{Budget, Checker, Content, Keep, Origin, Outcome, Scratch, Stamp, Subject, lock, pool};
+use crate::sync::lock;
 
 pub(super) struct Job {
     pub ticket: Ticket,
     pub policy: Arc<Policy>,
-    pub companions: Arc<Companions>,
+    pub companions: Arc<CachedTree>,
     pub previous: Option<Snapshot>,
     pub origin: Origin,
 }
@@ -25,7 +26,7 @@ pub(super) struct Job {
 pub(super) struct Ticket {
     pub path: Arc<Path>,
     /// `None` if the file cannot even be examined with `stat`.
-    pub stamp: Option<Stamp>,
+    pub stamp: Option<FileStat>,
     pub settings: i64,
     pub revision: i64,
 }
@@ -43,17 +44,12 @@ impl Ticket {
 }
 
 impl Job {
-    pub(super) fn run(self, budget: &Budget, scratch: &mut Scratch) -> Look {
+    pub(super) fn run(self) -> Look {
         let Self { ticket, policy, companions, previous, origin } = self;
-        let checker = Checker {
-            policy: &policy,
-            companions: &companions,
-            budget,
-            keep: Keep { hash: true, snapshot: true },
-        };
-        let subject = Subject { path: &ticket.path, origin, previous: previous.as_ref() };
-        let outcome =
-            checker.check_opened(subject, Content::open(&ticket.path, origin == Origin::Named), scratch);
+        let keep = Keep { hash: true, snapshot: true };
+        let subject =
+            Subject { tree: &companions, path: &ticket.path, origin, previous: previous.as_ref(), keep };
+        let outcome = Linter { policy }.check(subject);
         Look { ticket, outcome }
     }
 }
@@ -65,16 +61,14 @@ pub(super) struct Lanes {
 
 impl Lanes {
     pub(super) fn start(inbox: &Arc<Inbox>) -> io::Result<Self> {
-        let budget = Arc::new(Budget::default());
         let lane = |threads| {
             let (jobs, queue) = mpsc::channel::<Job>();
             let queue = Arc::new(Mutex::new(queue));
             for _ in 0..threads {
-                let (queue, inbox, budget) = (Arc::clone(&queue), Arc::clone(inbox), Arc::clone(&budget));
+                let (queue, inbox) = (Arc::clone(&queue), Arc::clone(inbox));
                 thread::Builder::new().name("worker".to_owned()).spawn(move || {
-                    let mut scratch = Scratch::default();
                     for job in std::iter::from_fn(|| lock(&queue).recv().ok()) {
-                        let look = job.run(&budget, &mut scratch);
+                        let look = job.run();
                         inbox.post(|mail| mail.looks.push(look));
                     }
                 })?;

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use crate::finding::Verdict;
 use crate::formats::Format;
+use crate::platform::FileStat;
 use crate::policy::by_name::Named;
-use crate::scan::Stamp;
 
 const LONGEST_WRITE: Duration = Duration::from_secs(5);
 
@@ -47,7 +47,7 @@ impl Metrics {
     /// Whether the engine is stuck, because nobody reads standard output.
     pub(super) fn is_output_blocked(&self) -> bool {
         let since = self.printing_since.get();
-        since != 0 && Duration::from_nanos((Stamp::now() as u64).saturating_sub(since)) > LONGEST_WRITE
+        since != 0 && Duration::from_nanos((FileStat::now() as u64).saturating_sub(since)) > LONGEST_WRITE
     }
 
     /// `files` counts the files of each format and verdict, unless the state cannot be read.

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use crate::check::walk;
 use crate::paths;
-use crate::scan::walk;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Root {

@@ -175,7 +175,7 @@ fn a_change_to_a_named_dictionarys_text_rechecks_the_exports() {
         .check("--staged")
         .gives(&["db/db.rgn error xpat/pointer-bounds", "exports/a error xpat/pointer-bounds"]);
     scratch.git("rm -q db/db.dd");
-    scratch.check("--staged").gives(&["exports/a error file/unreadable"]);
+    scratch.check("--staged").gives(&["db/db.rgn valid", "exports/a error file/unreadable"]);
 }
 
 #[test]
@@ -245,4 +245,18 @@ fn selecting_a_format_still_stops_a_file_that_lost_it() {
     let scratch = committed(&[("a", &sound())]);
     stage(&scratch, "a", &[0; 2300]);
     scratch.check("--staged --select fsa").gives(&["a error file/format-lost"]);
+}
+
+#[test]
+fn a_previous_version_finds_its_companions_in_its_own_commit() {
+    let config = "[[rule]]\nid = 'site/order'\nformat = 'xpat'\nmessage = 'lost'\nrequire = { order_checked = { unchanged = true } }";
+    let scratch = Scratch::repository(&[("fmtlint.toml", config.as_bytes())]);
+    scratch.write_database("a/b");
+    scratch.git("add -A");
+    scratch.git("commit -qm first");
+    scratch.git("rm -q a/b/db.dd");
+    scratch.check("--staged").exits(0).gives(&["a/b/db.rgn valid"]);
+    scratch.write("a/b/db.rgn", [sample("xpat/db.rgn"), vec![0; 8]].concat());
+    scratch.git("add -A");
+    scratch.check("--staged").gives(&["a/b/db.rgn error site/order"]);
 }

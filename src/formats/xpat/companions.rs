@@ -12,6 +12,7 @@ pub(super) static DICTIONARY: CompanionKind = CompanionKind {
     key: "dictionary",
     help: "Check XPAT files against this data dictionary, not a .dd beside them that lists them",
     suffixes: &[".dd"],
+    names_files: true,
     // `.dd` also names disk images, which must not be read.
     size_limit: 16 << 20,
     parse: |bytes| Ok(Arc::new(DataDictionary::parse(bytes).map_err(|error| error.to_string())?)),

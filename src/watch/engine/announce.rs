@@ -11,10 +11,11 @@ use tokio::sync::mpsc::UnboundedSender;
 use tracing::{debug, info};
 
 use super::Engine;
+use crate::check::Report;
 use crate::finding::Verdict;
 use crate::paths;
+use crate::platform::FileStat;
 use crate::policy::Policy;
-use crate::scan::{Report, Stamp};
 use crate::watch::alerts::{Alert, Command, Order};
 use crate::watch::event::{self, Counts, Event, Printer};
 use crate::watch::roots::Roots;
@@ -190,7 +191,7 @@ impl Engine {
     }
 
     fn write_out(&self, text: &[u8]) -> Result<()> {
-        self.metrics.printing_since.set(Stamp::now() as u64);
+        self.metrics.printing_since.set(FileStat::now() as u64);
         let mut out = io::stdout().lock();
         out.write_all(text).and_then(|()| out.flush()).context("cannot write to standard output")?;
         self.metrics.printing_since.set(0);

@@ -5,27 +5,29 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Engine;
+use crate::check::{CachedTree, Dependency, Linter};
+use crate::formats::Format;
 use crate::paths;
-use crate::scan::Stamp;
-use crate::scan::companions::{self, Companions};
+use crate::platform::FileStat;
 use crate::watch::history;
 
 pub(super) struct Dependents {
     /// For each dictionary and text in use, the directories with files that depend on it.
     of: HashMap<PathBuf, HashSet<PathBuf>>,
-    read: Arc<Companions>,
+    read: Arc<CachedTree>,
 }
 
 impl Default for Dependents {
     fn default() -> Self {
-        Self { of: HashMap::new(), read: Arc::new(Companions::on_disk()) }
+        Self { of: HashMap::new(), read: Arc::new(CachedTree::disk()) }
     }
 }
 
 impl Dependents {
     /// Any dictionary counts, since it may come to list the files beside it.
     pub(super) fn is_companion(&self, path: &Path) -> bool {
-        companions::is_dictionary(path) || !self.of.is_empty() && self.of.contains_key(path)
+        Format::companion_kinds().any(|kind| kind.has_suffix(path))
+            || !self.of.is_empty() && self.of.contains_key(path)
     }
 
     /// The companions in use, which may lie outside the roots.
@@ -33,20 +35,20 @@ impl Dependents {
         self.of.keys().cloned().collect()
     }
 
-    pub(super) fn companions(&self) -> Arc<Companions> {
+    pub(super) fn companions(&self) -> Arc<CachedTree> {
         Arc::clone(&self.read)
     }
 
     pub(super) fn forget_what_was_read(&mut self) {
-        self.read = Arc::new(Companions::on_disk());
+        self.read = Arc::new(CachedTree::disk());
     }
 }
 
 impl Engine {
     /// Notes that the verdict on `path` rests on these files, and watches them.
-    pub(super) fn depend(&mut self, path: &Path, consulted: &[(PathBuf, Option<Stamp>)]) {
+    pub(super) fn depend(&mut self, path: &Path, consulted: &[Dependency]) {
         let dependent = if self.roots.is_root(path) { path } else { paths::directory_of(path) };
-        for (companion, _) in consulted {
+        for Dependency { path: companion, .. } in consulted.iter().filter(|it| !it.is_directory()) {
             let is_new =
                 self.dependents.of.entry(companion.clone()).or_default().insert(dependent.to_owned());
             if is_new {
@@ -57,15 +59,18 @@ impl Engine {
 
     /// The fingerprint that a look at `path` would record now.
     pub(super) fn present_companions(&mut self, path: &Path) -> i64 {
-        let consulted = self.dependents.read.survey(path, self.policy.scope(path).dictionary());
+        let consulted = {
+            let format = self.store.get(path).and_then(|row| row.report?.format);
+            Linter { policy: Arc::clone(&self.policy) }.dependencies(&self.dependents.read, path, format)
+        };
         self.depend(path, &consulted);
         history::fingerprint(&consulted)
     }
 
-    pub(super) fn companions_are_as_read(&mut self, consulted: &[(PathBuf, Option<Stamp>)]) -> bool {
-        let changed = consulted.iter().find(|(companion, stamp)| Stamp::at(companion) != *stamp);
+    pub(super) fn companions_are_as_read(&mut self, consulted: &[Dependency]) -> bool {
+        let changed = consulted.iter().find(|it| FileStat::at(&it.path) != it.stat);
         // One that is on the agenda may be half written, and is read again when it has settled.
-        if changed.is_some_and(|(companion, _)| !self.agenda.contains(companion)) {
+        if changed.is_some_and(|it| !self.agenda.contains(&it.path)) {
             self.dependents.forget_what_was_read();
         }
         changed.is_none()

@@ -35,9 +35,10 @@ use super::roots::Roots;
 use super::state::{LOOK_AGAIN, Store};
 use super::watcher::Watcher;
 use super::writers::Writers;
+use crate::check::walk;
+use crate::platform::FileStat;
 use crate::policy::Policy;
 use crate::policy::watch_settings::WatchSettings;
-use crate::scan::{Stamp, walk};
 
 /// No more small files than this are with the workers at once, so that a fresh change never waits long.
 const MOST_IN_FLIGHT: usize = 256;
@@ -258,7 +259,7 @@ impl Engine {
 fn fingerprint(policy: &Policy) -> i64 {
     let mut hasher = DefaultHasher::new();
     // This link leads to the running program even after an upgrade has replaced its file.
-    let program = Stamp::at(Path::new("/proc/self/exe")).map(|stamp| (stamp.size, stamp.modified));
+    let program = FileStat::at(Path::new("/proc/self/exe")).map(|stamp| (stamp.size, stamp.modified));
     (env!("CARGO_PKG_VERSION"), program, format!("{:?}", policy.flags)).hash(&mut hasher);
     policy.config.sources.iter().for_each(|source| (&source.path, &source.text).hash(&mut hasher));
     ((hasher.finish() >> 1) as i64).max(LOOK_AGAIN + 1)

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::Engine;
 use crate::catalogue::file;
-use crate::scan::Report;
+use crate::check::Report;
 use crate::watch::inbox::Writer;
 use crate::watch::look::Look;
 use crate::watch::pending::Pending;

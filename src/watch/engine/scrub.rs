@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use tracing::debug;
 
 use super::Engine;
-use crate::scan::Stamp;
+use crate::platform::FileStat;
 use crate::watch::state::Store;
 
 /// However small a file is, reading it counts as this many bytes: a seek is not free.
@@ -24,7 +24,7 @@ pub(super) struct Scrub {
 impl Scrub {
     /// The first scan counts as the first pass.
     pub(super) fn resume(store: &mut Store) -> Self {
-        let (began, position) = store.scrub().unwrap_or((Stamp::now(), None));
+        let (began, position) = store.scrub().unwrap_or((FileStat::now(), None));
         store.set_scrub(began, position.as_deref());
         Self { began, position, due: None }
     }
@@ -34,13 +34,13 @@ impl Engine {
     pub(super) fn advance_scrub(&mut self, now: Instant) {
         let Some(period) = self.watch().scrub else { return };
         if self.scrub.position.is_none() {
-            let elapsed = Duration::from_nanos(Stamp::now().abs_diff(self.scrub.began));
+            let elapsed = Duration::from_nanos(FileStat::now().abs_diff(self.scrub.began));
             if elapsed < period {
                 self.scrub.due = Some(now + (period - elapsed));
                 return;
             }
             debug!("scrubbing");
-            self.scrub.began = Stamp::now();
+            self.scrub.began = FileStat::now();
         }
         let next = self.store.next_hashed(self.scrub.position.as_deref());
         let cost = next.as_ref().map_or(0, |&(_, size)| size).max(LEAST_COST);

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Engine;
+use crate::check::Origin;
 use crate::finding::Verdict;
-use crate::scan::{Origin, Stamp};
+use crate::platform::FileStat;
 use crate::watch::history;
 use crate::watch::inbox::{Hint, Writer};
 use crate::watch::look::{Job, Look, Ticket};
@@ -69,7 +70,7 @@ impl Engine {
         let was_vacated = pending.hint.is_some_and(|hint| hint.vacated);
         let stamp = match self.status(&path) {
             Ok(metadata) if metadata.is_dir() => return self.surveys.request(path.to_path_buf(), true),
-            Ok(metadata) if metadata.is_file() => Some(Stamp::of(&metadata)),
+            Ok(metadata) if metadata.is_file() => Some(FileStat::of(&metadata)),
             Err(error) if !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => None,
             _ => return self.attend_absent(path, pending, now),
         };
@@ -79,7 +80,7 @@ impl Engine {
         let old = self.row_for(&path, stamp);
         let ticket =
             Ticket { path: Arc::clone(&path), stamp, settings: self.settings, revision: old.revision };
-        let origin = if self.roots.is_root(&path) { Origin::Named } else { Origin::Met };
+        let origin = if self.roots.is_root(&path) { Origin::Named } else { Origin::Discovered };
         self.in_flight += usize::from(!ticket.is_large());
         pending.looking = Some(false);
         self.agenda.put(path, pending, None);
@@ -107,7 +108,7 @@ impl Engine {
         if pending.looking.take() == Some(true) {
             return self.retry(&look, pending, now);
         }
-        let companions = look.outcome.consulted.iter().flatten().filter_map(|&(_, stamp)| stamp);
+        let companions = look.outcome.dependencies.iter().filter_map(|it| it.stat);
         for stamp in look.ticket.stamp.into_iter().chain(companions) {
             let blur = if stamp.is_coarse() { COARSE_TICK } else { Duration::ZERO };
             pending.changed = pending.changed.max((now + blur).checked_sub(stamp.age()));
@@ -118,7 +119,7 @@ impl Engine {
     /// Announces the look if nobody is writing the file and it is still as it was read.
     fn conclude(&mut self, look: Look, mut pending: Pending, now: Instant) {
         let Ticket { path, stamp, settings, revision } = look.ticket.clone();
-        let consulted = look.outcome.consulted.as_deref().unwrap_or_default();
+        let consulted = &look.outcome.dependencies;
         self.depend(&path, consulted);
         let old = self.row_for(&path, stamp);
         let mut row = history::advance(&old, &look, &self.policy.scope(&path), pending.hint.is_some());
@@ -133,7 +134,8 @@ impl Engine {
             // Without events, a change within the same tick of the clock would go unseen.
             None => (has_no_news || is_valid) && is_quiet,
         };
-        let files: Vec<&Path> = consulted.iter().map(|(companion, _)| &**companion).chain([&*path]).collect();
+        let files: Vec<&Path> =
+            consulted.iter().filter(|it| !it.is_directory()).map(|it| it.path()).chain([&*path]).collect();
         let wait = if needs_no_wait { None } else { self.wait_for_writer(&pending, &files, now) };
 
         // A writer's later stores through a mapping move no time, and must not pass for bit rot.
@@ -147,7 +149,7 @@ impl Engine {
         }
 
         // Only now, since a writer can finish and close while it is being searched for.
-        let is_as_read = self.status(&path).ok().map(|metadata| Stamp::of(&metadata)) == stamp
+        let is_as_read = self.status(&path).ok().map(|metadata| FileStat::of(&metadata)) == stamp
             && (has_no_news || !self.roots.is_behind_link(&path))
             && self.companions_are_as_read(consulted)
             && (settings, revision) == (self.settings, old.revision);
@@ -188,7 +190,7 @@ impl Engine {
     }
 
     /// What is remembered of the file. A violation that rests on history follows it through a rename.
-    fn row_for(&mut self, path: &Path, stamp: Option<Stamp>) -> Row {
+    fn row_for(&mut self, path: &Path, stamp: Option<FileStat>) -> Row {
         let own = self.store.get(path).unwrap_or_default();
         match stamp.filter(|_| own.accepted.is_none()).and_then(|stamp| self.store.with_history_at(stamp)) {
             Some(Row { accepted, sound_hash, .. }) => Row { accepted, sound_hash, ..own },

@@ -10,8 +10,9 @@ use tracing::warn;
 
 use super::Engine;
 use crate::catalogue::file;
+use crate::check::{Report, walk};
 use crate::paths;
-use crate::scan::{Report, Stamp, walk};
+use crate::platform::FileStat;
 use crate::watch::state::{Known, LOOK_AGAIN, Row};
 
 /// A short scan, as of a new directory, overtakes a long one; no more than this many are under way.
@@ -91,7 +92,7 @@ impl Engine {
         }
         let known = self.store.get(&tree).map(|row| row.known());
         if status.is_some() != known.is_some()
-            || !self.is_up_to_date(&tree, status.as_ref().map(Stamp::of), known) && known.is_some()
+            || !self.is_up_to_date(&tree, status.as_ref().map(FileStat::of), known) && known.is_some()
         {
             self.suspect(tree);
         }
@@ -133,7 +134,7 @@ impl Engine {
                 known.remove(&name);
                 survey.to_visit.extend(survey.is_recursive.then_some(path));
             } else if kind.is_file() && !self.policy.excludes_file(&path) {
-                let stamp = entry.metadata().ok().map(|metadata| Stamp::of(&metadata));
+                let stamp = entry.metadata().ok().map(|metadata| FileStat::of(&metadata));
                 if !self.is_up_to_date(&path, stamp, known.remove(&name)) {
                     self.suspect(path);
                 }
@@ -143,7 +144,7 @@ impl Engine {
         known.into_keys().for_each(|name| self.suspect(directory.join(name)));
     }
 
-    fn is_up_to_date(&mut self, path: &Path, stamp: Option<Stamp>, known: Option<Known>) -> bool {
+    fn is_up_to_date(&mut self, path: &Path, stamp: Option<FileStat>, known: Option<Known>) -> bool {
         known.is_some_and(|known| {
             (Some(known.stamp), known.settings) == (stamp, self.settings)
                 && known.companions.is_none_or(|companions| companions == self.present_companions(path))

@@ -8,9 +8,9 @@ use serde::de::DeserializeOwned;
 
 use super::row::{Known, Row};
 use crate::paths;
+use crate::platform::FileStat;
 use crate::policy::baseline::ContentHash;
 use crate::policy::by_name::Named;
-use crate::scan::Stamp;
 
 /// The columns that [`read_row`] takes, of which [`read_known`] takes the first six.
 pub(super) const ROW: &str = "size, inode, modified, changed, companions, settings, \
@@ -25,7 +25,7 @@ pub(super) fn key(path: &Path) -> (&[u8], &[u8]) {
 
 pub(super) fn read_known(row: &rusqlite::Row<'_>) -> Result<Known> {
     let (size, inode) = (row.get::<_, i64>(0)? as u64, row.get::<_, i64>(1)? as u64);
-    let stamp = Stamp { size, inode, modified: row.get(2)?, changed: row.get(3)? };
+    let stamp = FileStat { size, inode, modified: row.get(2)?, changed: row.get(3)? };
     Ok(Known { stamp, companions: row.get(4)?, settings: row.get(5)? })
 }
 

@@ -10,10 +10,11 @@ use super::columns::{ROW, joined_path, json_at, key, named_at, path_at, read_kno
 use super::database::Database;
 use super::retired;
 use super::row::{Known, LOOK_AGAIN, Row};
+use crate::check::Report;
 use crate::finding::Verdict;
 use crate::formats::Format;
 use crate::paths;
-use crate::scan::{Report, Stamp};
+use crate::platform::FileStat;
 use crate::watch::roots::{Root, Roots};
 
 /// Where an event in the outbox is to go.
@@ -36,7 +37,7 @@ impl Database {
 
     /// Writes the row, unless `accept` has written a later revision.
     pub(crate) fn put(&self, path: &Path, row: &Row) -> Result<()> {
-        let ((directory, name), Stamp { size, inode, modified, changed }) = (key(path), row.stamp);
+        let ((directory, name), FileStat { size, inode, modified, changed }) = (key(path), row.stamp);
         let report = row.report.as_ref();
         let (announced, digest) = row.announced.map(|(verdict, digest)| (verdict.name(), digest)).unzip();
         let [hash, sound_hash] = [row.hash, row.sound_hash].map(|hash| hash.map(|hash| hash.0.to_be_bytes()));

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::row::Row;
 use super::store::Store;
-use crate::scan::Stamp;
+use crate::platform::FileStat;
 
 const DIRECTORY: &str = "retired";
 const LONGEST_WAIT: Duration = Duration::from_hours(30 * 24);
@@ -18,7 +18,7 @@ pub(super) fn path(inode: u64) -> PathBuf {
 impl Store {
     pub(crate) fn retire(&mut self, row: &Row) {
         if row.has_historic_finding() {
-            let stamp = Stamp { changed: Stamp::now(), ..row.stamp };
+            let stamp = FileStat { changed: FileStat::now(), ..row.stamp };
             // Neither the scrub nor `accept` may ask for a look at it.
             self.put(&path(stamp.inode), Some(Row { stamp, hash: None, settings: i64::MAX, ..row.clone() }));
         }

@@ -1,16 +1,17 @@
 //! What the state holds of one file.
 
+use crate::check::Report;
 use crate::finding::Verdict;
+use crate::platform::FileStat;
 use crate::policy::baseline::ContentHash;
 use crate::policy::facts::Snapshot;
-use crate::scan::{Report, Stamp};
 
 /// In place of the settings' fingerprint: the file is to be looked at again even if it seems unchanged.
 pub(crate) const LOOK_AGAIN: i64 = 0;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Row {
-    pub stamp: Stamp,
+    pub stamp: FileStat,
     /// The fingerprint of the XPAT companions, if the verdict depends on them or on there being none.
     pub companions: Option<i64>,
     /// The fingerprint of the config and program that gave the report.
@@ -31,7 +32,7 @@ pub(crate) struct Row {
 /// The part of a row that tells whether its file must be read.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Known {
-    pub stamp: Stamp,
+    pub stamp: FileStat,
     pub companions: Option<i64>,
     pub settings: i64,
 }

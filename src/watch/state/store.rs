@@ -13,8 +13,9 @@ use tracing::{error, info, warn};
 use super::database::{self, Database, OpenError};
 use super::location;
 use super::unsaved::Unsaved;
+use crate::check::is_of_known_format;
 use crate::paths;
-use crate::scan::{Stamp, is_of_known_format};
+use crate::platform::FileStat;
 
 #[derive(Debug)]
 pub(crate) struct Store {
@@ -45,7 +46,7 @@ impl Store {
             database: None,
             unsaved: Unsaved::default(),
             // Ids only need to rise, and the clock does that across restarts without a query.
-            last_id: Stamp::now(),
+            last_id: FileStat::now(),
             failed: None,
             was_replaced: false,
         };

@@ -11,7 +11,7 @@ use super::store::Store;
 use super::unsaved::{Unsaved, split};
 use crate::finding::Verdict;
 use crate::paths;
-use crate::scan::Stamp;
+use crate::platform::FileStat;
 use crate::watch::event::Counts;
 use crate::watch::roots::Roots;
 
@@ -35,7 +35,7 @@ impl Store {
     }
 
     /// The row of a file with this content and a historic finding, under whatever name it had.
-    pub(crate) fn with_history_at(&mut self, stamp: Stamp) -> Option<Row> {
+    pub(crate) fn with_history_at(&mut self, stamp: FileStat) -> Option<Row> {
         let is_same = |row: &Row| (row.stamp.size, row.stamp.modified) == (stamp.size, stamp.modified);
         self.ask(|database| database.with_history_at(stamp.inode)).into_iter().find(is_same)
     }

@@ -73,12 +73,12 @@ fn judge(policy: &Policy, format: Format, files: &[Specimen]) {
         for rule in &rules {
             let failures = rule.judge(&facts, previous.as_ref());
             let is_broken = rule.paths.is_empty() && !failures.kept.is_empty();
-            assert!(!is_broken || at_risk.contains(&&rule.id), "the screen passed over {}", rule.id);
+            assert!(!is_broken || at_risk.contains(&&rule.id), "the prefilter passed over {}", rule.id);
             assert!(failures.kept.len() as u64 <= Findings::KEPT_PER_RULE);
-            for (finding, looks_back) in &failures.kept {
+            for (finding, is_historic) in &failures.kept {
                 assert_eq!(finding.rule, rule.id);
                 assert!(finding.span.is_none_or(|span| span.end() <= size), "{finding:?}");
-                assert!(previous.is_some() || !looks_back, "there is nothing to compare with: {finding:?}");
+                assert!(previous.is_some() || !is_historic, "there is nothing to compare with: {finding:?}");
                 assert_one_line(&finding.message);
             }
         }

@@ -1,0 +1,148 @@
+//! Decodes a file of known format, whole or in chunks, and reports on it.
+
+use std::io;
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::budget::Budget;
+use super::detect::Claim;
+use super::input::{CHUNK, Input, Pages};
+use super::loader::Companions;
+use super::record::{Cause, Excerpt, Report};
+use super::subject::{Outcome, Subject};
+use crate::damage;
+use crate::formats::file_format::Streaming;
+use crate::formats::{Context, Decoded, Format, Model, Probe};
+use crate::policy::Scope;
+use crate::policy::baseline::ContentHash;
+use crate::policy::facts::{Facts, Snapshot};
+
+/// How much of a streamed file diagnosis sees, at each end and around the first fault.
+const SAMPLE: u64 = 64 << 10;
+
+pub(super) struct Decoding<'a> {
+    pub subject: Subject<'a>,
+    pub scope: &'a Scope<'a>,
+    pub claim: Claim,
+    pub companions: Option<Companions<'a>>,
+}
+
+impl Decoding<'_> {
+    pub(super) fn run(&self, input: &mut Input<'_>, outcome: &mut Outcome) -> io::Result<()> {
+        let is_large = input.size > input.limit.min(CHUNK as u64);
+        let streaming = self.claim.format.spec().streaming(input.head()).filter(|_| is_large);
+        let held = self.prepare(input, streaming)?;
+        let context = self.context(held.as_ref());
+        let Some(streaming) = streaming else {
+            let bytes = input.bytes().unwrap_or_default();
+            outcome.hash = self.subject.keep.hash.then(|| ContentHash::of(bytes));
+            return self.conclude(&self.claim.format.decode(bytes, &context), input, &context, outcome);
+        };
+
+        let mut stream = streaming.start(&context);
+        let mut hasher = self.subject.keep.hash.then(Xxh3Default::new);
+        input.stream(|chunk| {
+            stream.feed(chunk);
+            hasher.iter_mut().for_each(|hasher| hasher.update(chunk));
+        })?;
+        outcome.hash = hasher.map(|hasher| ContentHash(hasher.digest128()));
+        let decoded = stream.finish();
+        if !decoded.findings.kept().is_empty() && input.size <= input.limit.min(Budget::EXEMPT) {
+            input.load()?;
+        }
+        self.conclude(&decoded, input, &context, outcome)
+    }
+
+    pub(super) fn with_whole<T>(
+        &self,
+        input: &mut Input<'_>,
+        job: impl FnOnce(Format, &[u8], &Context<'_>) -> T,
+    ) -> io::Result<T> {
+        let held = self.prepare(input, None)?;
+        Ok(job(self.claim.format, input.bytes().unwrap_or_default(), &self.context(held.as_ref())))
+    }
+
+    /// Reserves the memory, then reads the file unless it is to be streamed, and the companion that is needed whole.
+    fn prepare(&self, input: &mut Input<'_>, streaming: Option<&dyn Streaming>) -> io::Result<Option<Pages>> {
+        let unreadable = |what, error: io::Error| io::Error::new(error.kind(), format!("{what}: {error}"));
+        let needed = self.companions.as_ref().and_then(|Companions { set, tree }| {
+            let (path, what) = set.needs_bytes(input.head())?;
+            Some(
+                tree.open_companion(path)
+                    .map(|content| (content, what))
+                    .map_err(|error| unreadable(what, error)),
+            )
+        });
+        let needed = needed.transpose()?;
+        let own = streaming.map_or(input.size, |streaming| streaming.memory_needed(input.head(), input.size));
+        input.reserve(own.saturating_add(needed.as_ref().map_or(0, |(content, _)| content.size())))?;
+        if streaming.is_none() {
+            input.load()?;
+        }
+        needed
+            .map(|(content, what)| Pages::read(&content).map_err(|error| unreadable(what, error)))
+            .transpose()
+    }
+
+    fn context<'c>(&'c self, held: Option<&'c Pages>) -> Context<'c> {
+        let (file_name, single_set) = (self.subject.name(), self.scope.single_set());
+        let mut context = Context { file_name, single_set, ..Context::default() };
+        if let Some(companions) = &self.companions {
+            companions.set.lend(held.map(Pages::bytes), &mut context);
+        }
+        context
+    }
+
+    fn conclude(
+        &self,
+        decoded: &Decoded<Model<'_>>,
+        input: &Input<'_>,
+        context: &Context<'_>,
+        outcome: &mut Outcome,
+    ) -> io::Result<()> {
+        let Claim { format, marked } = self.claim;
+        let mut report = Report::of(Some(format));
+        report.add_decoded(self.scope, &decoded.findings);
+        if let Some(companions) = self.companions.as_ref().filter(|_| context.file_name.is_some()) {
+            report.notes.extend_from_slice(companions.set.notes());
+        }
+        if !report.findings.is_empty() {
+            report.cause = self.diagnose(decoded, input, context)?.map(Cause::from);
+        }
+        let facts =
+            Facts::new(format, input.size, decoded.model.as_ref(), decoded.findings.skipped().is_empty());
+        if let Some(previous) = self.subject.previous {
+            report.add_lost_format(self.scope, previous, marked.then_some(format), input.size);
+        }
+        report.add_users_rules(self.scope, &facts, self.subject.previous);
+        for finding in &mut report.findings {
+            if let Some(window) = finding.span().map(|span| Excerpt::window(span, input.size)) {
+                finding.excerpt =
+                    Some(Excerpt { offset: window.offset, bytes: input.part(window.offset, window.length)? });
+            }
+        }
+        let is_compared = |field| self.scope.policy.compared_fields(format).any(|compared| compared == field);
+        outcome.snapshot = self.subject.keep.snapshot.then(|| Snapshot::take(&facts, marked, is_compared));
+        outcome.report = Some(report);
+        Ok(())
+    }
+
+    fn diagnose(
+        &self,
+        decoded: &Decoded<Model<'_>>,
+        input: &Input<'_>,
+        context: &Context<'_>,
+    ) -> io::Result<Option<damage::Cause>> {
+        let (format, findings) = (self.claim.format, &decoded.findings);
+        if let Some(bytes) = input.bytes() {
+            return Ok(damage::diagnose(format, bytes, context, findings));
+        }
+        let fault = findings.kept().iter().find_map(|finding| finding.span).map_or(0, |span| span.offset);
+        let [head, near_fault, tail] =
+            [0, fault.saturating_sub(SAMPLE / 2), input.size.saturating_sub(SAMPLE)]
+                .map(|offset| input.part(offset, SAMPLE));
+        let (head, tail) = (head?, tail?);
+        let ends = Probe::ends(context.file_name.unwrap_or_default(), input.size, &head, &tail);
+        Ok(damage::diagnose_sample(format, &ends, &near_fault?, findings))
+    }
+}

@@ -1,0 +1,127 @@
+//! Checks many files, from any source, and hands the results over in order.
+
+use std::io;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use super::error::Error;
+use super::git::Changes;
+use super::loader::CachedTree;
+use super::record::Record;
+use super::subject::{Keep, Origin, Subject};
+use super::walk::{Entry, Walk, WalkOptions};
+use super::{file, pool};
+use crate::catalogue::file::UNREADABLE;
+use crate::paths;
+use crate::policy::Policy;
+use crate::policy::baseline::ContentHash;
+use crate::policy::facts::Snapshot;
+
+pub(crate) struct Run<'a> {
+    policy: &'a Policy,
+    tree: CachedTree,
+    files: Files<'a>,
+    /// The last accepted version of every file, as `--previous` gives it.
+    previous: Option<Snapshot>,
+    pub keep_hashes: bool,
+}
+
+enum Files<'a> {
+    Walk(&'a [PathBuf], WalkOptions),
+    Changes(Box<Changes>),
+}
+
+/// What became of one file.
+pub(crate) struct CheckResult {
+    /// `None` if it was passed over.
+    pub record: Option<Box<Record>>,
+    pub hash: Option<ContentHash>,
+    /// The user asked for it, and it could not be read.
+    pub is_trouble: bool,
+}
+
+impl<'a> Run<'a> {
+    /// Every file under `roots`.
+    pub(crate) fn walk(
+        policy: &'a Policy,
+        tree: CachedTree,
+        roots: &'a [PathBuf],
+        options: WalkOptions,
+    ) -> Self {
+        Self { policy, tree, files: Files::Walk(roots, options), previous: None, keep_hashes: false }
+    }
+
+    /// What is staged under `roots`, or anywhere if there are none. `use_history` makes each file's version in
+    /// `HEAD` its last accepted one.
+    pub(crate) fn staged(policy: &'a Policy, roots: &[PathBuf], use_history: bool) -> io::Result<Self> {
+        let (tree, changes) = Changes::staged(policy, roots, use_history)?;
+        Ok(Self {
+            policy,
+            tree,
+            files: Files::Changes(Box::new(changes)),
+            previous: None,
+            keep_hashes: false,
+        })
+    }
+
+    /// Takes the file at this path as the last accepted version.
+    pub(crate) fn compare_with(&mut self, previous: &Path) -> Result<(), Error> {
+        self.previous = Some(file::snapshot(self.policy, &self.tree, previous)?);
+        Ok(())
+    }
+
+    pub(crate) fn entries(&self) -> Box<dyn Iterator<Item = Entry> + Send + '_> {
+        match &self.files {
+            Files::Walk(roots, options) => {
+                Box::new(Walk::new(self.policy, &*self.tree.source, roots, *options))
+            }
+            Files::Changes(changes) => Box::new(changes.entries()),
+        }
+    }
+
+    pub(crate) fn for_each(&self, mut consume: impl FnMut(CheckResult) -> ControlFlow<()>) {
+        pool::in_order(
+            self.entries(),
+            |entry| self.check(entry),
+            |result| result.map_or(ControlFlow::Continue(()), &mut consume),
+        );
+    }
+
+    fn check(&self, Entry { path, origin, error }: Entry) -> Option<CheckResult> {
+        let (options, changes) = match &self.files {
+            Files::Walk(_, options) => (*options, None),
+            Files::Changes(changes) => (WalkOptions::default(), Some(changes)),
+        };
+        let before = changes.and_then(|changes| changes.previous(self.policy, &path));
+        let subject = Subject {
+            tree: &self.tree,
+            path: &path,
+            origin: if options.skip_unknown { Origin::Discovered } else { origin },
+            previous: before.as_ref().or(self.previous.as_ref()),
+            keep: Keep { hash: self.keep_hashes, snapshot: false },
+        };
+        let content = match (error, origin) {
+            (Some(error), _) => Err(error),
+            (None, Origin::Named) => self.tree.source.open_named(&path, self.policy.max_file_size()),
+            (None, Origin::Discovered) => self.tree.source.open(&path, options.follow_links),
+        };
+        let opened = changes.and_then(|_| content.as_ref().ok().cloned());
+        let mut outcome = file::check(self.policy, subject, content);
+        let path = match changes {
+            Some(changes) if !changes.concern(&path, &outcome) => return None,
+            Some(changes) => {
+                opened.inspect(|content| changes.advise(self.policy, subject, content, &mut outcome));
+                paths::relative(&self.policy.base, &path).into_owned()
+            }
+            None => path,
+        };
+        let is_trouble =
+            origin == Origin::Named && outcome.report.as_ref().is_some_and(|report| report.has(UNREADABLE));
+        let hash = outcome.hash;
+        Some(CheckResult {
+            record: outcome.report.is_some().then(|| Box::new(outcome.into_record(path))),
+            hash,
+            is_trouble,
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! The bytes of a file, wherever they are: on disk, in a pipe or in git.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::sync::Arc;
+
+use bytesize::ByteSize;
+
+use crate::formats::{Format, Probe, Recognition};
+use crate::platform::{FileStat, file};
+
+/// A longer stream goes to a nameless temporary file, so that only what a check needs is ever in memory.
+const LONGEST_IN_MEMORY: u64 = 4 << 20;
+/// Some formats are checked in chunks at any size, but a stream must end somewhere. No sound file comes near this.
+const LONGEST_CHUNKED: u64 = 32 << 30;
+
+/// A clone shares the bytes.
+#[derive(Debug, Clone)]
+pub(crate) struct Content {
+    data: Arc<Data>,
+    size: u64,
+    stat: Option<FileStat>,
+}
+
+#[derive(Debug)]
+enum Data {
+    File(File),
+    Memory(Vec<u8>),
+}
+
+impl Content {
+    /// Fails unless it is a regular file.
+    pub(super) fn of_file(file: File) -> io::Result<Self> {
+        let metadata =
+            Some(file.metadata()?).filter(|metadata| metadata.is_file()).ok_or_else(not_regular)?;
+        Ok(Self {
+            data: Arc::new(Data::File(file)),
+            size: metadata.len(),
+            stat: Some(FileStat::of(&metadata)),
+        })
+    }
+
+    pub(crate) fn of_bytes(bytes: Vec<u8>) -> Self {
+        Self { size: bytes.len() as u64, data: Arc::new(Data::Memory(bytes)), stat: None }
+    }
+
+    pub(crate) fn with_stat(self, stat: Option<FileStat>) -> Self {
+        Self { stat, ..self }
+    }
+
+    /// Reads a stream to its end. One that is longer than `limit` fails with `FileTooLarge`.
+    pub(crate) fn spool(mut stream: impl Read, limit: u64) -> io::Result<Self> {
+        let mut start = Vec::new();
+        if (stream.by_ref().take(LONGEST_IN_MEMORY).read_to_end(&mut start)? as u64) < LONGEST_IN_MEMORY {
+            return Ok(Self::of_bytes(start));
+        }
+        let is_chunked = |format: &Format| {
+            format.spec().streaming(&start).is_some()
+                && format.recognise(&Probe::whole(b"", &start)) != Recognition::No
+        };
+        let limit = if Format::ALL.iter().any(is_chunked) { limit.max(LONGEST_CHUNKED) } else { limit };
+        let no_room =
+            |error| io::Error::other(format!("copying it to the temporary directory failed: {error}"));
+        let mut file = tempfile::tempfile().map_err(no_room)?;
+        file.write_all(&start).map_err(no_room)?;
+        drop(start);
+        let room = limit.saturating_add(1).saturating_sub(LONGEST_IN_MEMORY);
+        if LONGEST_IN_MEMORY + io::copy(&mut stream.take(room), &mut file).map_err(no_room)? > limit {
+            let message = format!("the stream is longer than the limit of {}", ByteSize(limit));
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+        }
+        Ok(Self::of_file(file)?.with_stat(None))
+    }
+
+    pub(crate) fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// The stat that the file had when it was opened; none if it cannot change.
+    pub(crate) fn stat(&self) -> Option<FileStat> {
+        self.stat
+    }
+
+    /// Reads until `buffer` is full or the content ends, and returns the number of bytes.
+    pub(crate) fn read_up_to(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            let (rest, offset) = (&mut buffer[filled..], offset + filled as u64);
+            let read = match &*self.data {
+                Data::File(opened) => file::read_at(opened, rest, offset),
+                Data::Memory(bytes) => bytes.get(offset as usize..).unwrap_or_default().read(rest),
+            };
+            match read {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(filled)
+    }
+
+    pub(crate) fn fill(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        if self.read_up_to(offset, buffer)? < buffer.len() {
+            return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it shrank while it was being read"));
+        }
+        Ok(())
+    }
+
+    /// Up to `length` bytes at `offset`.
+    pub(crate) fn part(&self, offset: u64, length: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; length.min(self.size().saturating_sub(offset)) as usize];
+        self.fill(offset, &mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+pub(super) fn not_regular() -> io::Error {
+    io::Error::other("it is not a regular file")
+}

@@ -1,0 +1,13 @@
+//! Where bytes come from. Every source is a [`Tree`]: the disk, git's index, a commit or memory.
+
+mod content;
+mod disk;
+pub(crate) mod git;
+pub(crate) mod lfs;
+mod memory;
+mod tree;
+
+pub(crate) use content::Content;
+pub(crate) use disk::Disk;
+pub(crate) use memory::Memory;
+pub(crate) use tree::{FileKind, Metadata, Tree};
