@@ -6,7 +6,7 @@ use crate::finding::Severity;
 #[derive(Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Rule {
-    /// The stable name, such as `fsa/checksum`.
+    /// The stable name, such as `file/unreadable`.
     pub id: &'static str,
     /// The severity, unless a config changes it.
     pub severity: Severity,

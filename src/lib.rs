@@ -1,21 +1,8 @@
 //! Strict validators for flex scanner tables, Vespa FSA dictionaries, Plotnik PTKQ bytecode, XPAT exports
 //! and Xerox Tioga documents.
 //!
-//! A decoder takes bytes and gives [`Findings`] and a typed [`Model`]. It never panics, touches no file, and
-//! takes time and memory linear in the input.
-//!
-//! ```
-//! use fmtlint::formats::Probe;
-//! use fmtlint::{Context, Format, Verdict};
-//!
-//! let bytes = b"PTKQ, and then the copy was cut short";
-//! let (format, _) = Probe::whole(b"query.bin", bytes).detect().expect("a known signature");
-//! assert_eq!(format, Format::Ptkq);
-//!
-//! let findings = format.decode(bytes, &Context::default()).findings;
-//! assert_eq!(findings.verdict(), Verdict::Error);
-//! assert_eq!(findings.kept()[0].rule, "ptkq/truncated");
-//! ```
+//! A [decoder](formats) takes bytes and gives [`Findings`] and a typed [`Model`]. It never panics, touches no
+//! file, and takes time and memory linear in the input.
 //!
 //! With `default-features = false` the crate is the decoders and [`damage`] alone. The feature `linter` adds
 //! `Linter`, which checks paths under a config as the command does. The default feature `cli` adds the command.

@@ -152,12 +152,12 @@ mod tests {
         let policy = Policy::new(Config::default(), Default::default(), "/".into()).unwrap();
         let tree = CachedTree::new(Arc::new(Faulty));
         let report = |name, bytes: &[u8]| {
-            let subject = Subject::new(&tree, Path::new(name), Origin::Discovered);
+            let subject = Subject::new(&tree, Path::new(name), Origin::Named);
             check(&policy, subject, Ok(Content::of_bytes(bytes.to_vec()))).report.unwrap()
         };
         let failed = report("a.exp", b"");
         assert!(failed.has(file::INTERNAL_ERROR));
         assert_eq!(failed.findings[0].message, r"fmtlint panicked: planted\nfault");
-        assert!(report("b", b"PTKQ").findings[0].rule.ends_with("/truncated"));
+        assert!(report("b", &[b'x'; 600]).has(file::UNRECOGNISED));
     }
 }

@@ -22,8 +22,10 @@ pub(crate) struct CompanionKind {
     /// A larger one is refused unread, with `FileTooLarge`.
     pub size_limit: u64,
     /// Reads one, or says why it is unusable.
-    pub parse: fn(&[u8]) -> Result<Arc<dyn Companion>, String>,
+    pub parse: Parser,
 }
+
+type Parser = fn(&[u8]) -> Result<Arc<dyn Companion>, String>;
 
 /// A parsed companion. It is shared by all the files that use it.
 pub(crate) trait Companion: Any + Send + Sync {

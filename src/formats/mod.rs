@@ -2,6 +2,19 @@
 //!
 //! They are pure (no file system, clock or config), never recurse on input, and take time and memory linear
 //! in the file's size.
+//!
+//! ```
+//! use fmtlint::formats::Probe;
+//! use fmtlint::{Context, Format, Verdict};
+//!
+//! let bytes = b"PTKQ\x03\0\0\0";
+//! let (format, _) = Probe::whole(b"query.bin", bytes).detect().expect("a known signature");
+//! assert_eq!(format, Format::Ptkq);
+//!
+//! let findings = format.decode(bytes, &Context::default()).findings;
+//! assert_eq!(findings.verdict(), Verdict::Error);
+//! assert_eq!(findings.kept()[0].rule, "ptkq/truncated");
+//! ```
 
 #![deny(
     clippy::unwrap_used,

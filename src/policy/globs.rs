@@ -157,20 +157,20 @@ mod tests {
     #[test]
     fn globs_are_relative_to_their_root() {
         for (pattern, path, expected) in [
-            ("*.fsa", "a/b/c.fsa", true),
-            ("a/*.fsa", "a/b/c.fsa", false),
-            ("./a/**", "a/b/c.fsa", true),
-            ("a/**", "x/a/c.fsa", false),
-            ("b/", "a/b/c.fsa", true),
-            ("srv", "a.fsa", false),
-            (".", "a.fsa", true),
-            ("**/*.fsa", "/mnt/a.fsa", true),
-            (".*", "/mnt/a.fsa", false),
-            (".*", "../.hidden/a.fsa", true),
-            ("*/*.fsa", "../a.fsa", false),
-            (".", "../a.fsa", false),
-            ("../data/*", "/srv/data/a.fsa", true),
-            ("/mnt", "/mnt/a.fsa", true),
+            ("*.bin", "a/b/c.bin", true),
+            ("a/*.bin", "a/b/c.bin", false),
+            ("./a/**", "a/b/c.bin", true),
+            ("a/**", "x/a/c.bin", false),
+            ("b/", "a/b/c.bin", true),
+            ("srv", "a.bin", false),
+            (".", "a.bin", true),
+            ("**/*.bin", "/mnt/a.bin", true),
+            (".*", "/mnt/a.bin", false),
+            (".*", "../.hidden/a.bin", true),
+            ("*/*.bin", "../a.bin", false),
+            (".", "../a.bin", false),
+            ("../data/*", "/srv/data/a.bin", true),
+            ("/mnt", "/mnt/a.bin", true),
         ] {
             let matched = globs(pattern).matches(Path::new("/srv/[site]"), Path::new(path));
             assert_eq!(matched == [0], expected, "{pattern} on {path}");
@@ -179,7 +179,7 @@ mod tests {
 
     #[test]
     fn a_directory_is_covered_only_if_all_in_it_would_match() {
-        for (pattern, expected) in [("a/**", true), ("a", true), ("a/*.fsa", false), ("a/b", false)] {
+        for (pattern, expected) in [("a/**", true), ("a", true), ("a/*.bin", false), ("a/b", false)] {
             assert_eq!(
                 globs(pattern).covers(Path::new("/srv/[site]"), Path::new("a")),
                 expected,

@@ -39,7 +39,7 @@ impl KnownRules {
         Self(names)
     }
 
-    /// Reads `*`, `fsa/*`, `fsa` or `fsa/checksum`.
+    /// Reads `*`, `GROUP/*`, `GROUP` or `GROUP/NAME`.
     pub fn selector(&self, text: &str) -> std::result::Result<Selector, String> {
         let name = text.strip_suffix("/*").unwrap_or(text);
         if text == "*" {

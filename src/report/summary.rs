@@ -56,7 +56,7 @@ impl Summary {
         Verdict::worst(self.rules.values().map(|tally| tally.worst))
     }
 
-    /// `Checked 3 files (2 flex, 1 fsa), skipped 4: 1 error, 0 warnings in 2.1 ms`
+    /// The last line of a report: the files by format, what was skipped, the findings and the time.
     pub(crate) fn write_line(&self, out: &mut dyn Write, palette: Palette) -> io::Result<()> {
         let formats: Vec<String> =
             self.formats.iter().map(|(format, count)| format!("{count} {format}")).collect();
