@@ -4,14 +4,13 @@ use std::io;
 use std::path::Path;
 
 use super::input::Input;
+use super::wrong_content::is_apple_double;
 use crate::damage;
 use crate::formats::{Format, Recognition};
 use crate::source::{Disk, Tree};
 
 /// A file that the user named is searched whole for the remains of a format, up to this size.
 const LARGEST_SEARCHED: u64 = 64 << 20;
-/// macOS keeps the attributes of `name` in `._name`, which starts with this.
-const APPLE_DOUBLE: &[u8] = b"\0\x05\x16\x07";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Claim {
@@ -47,7 +46,7 @@ pub(crate) fn is_of_known_format(path: &Path) -> bool {
 
 fn strongest(input: &Input<'_>, name: &[u8]) -> Option<(Format, Recognition)> {
     let probe = input.probe(name);
-    if name.starts_with(b"._") && probe.head.starts_with(APPLE_DOUBLE) {
+    if is_apple_double(&probe) {
         return None;
     }
     match probe.detect() {

@@ -11,9 +11,10 @@ use super::error::Error;
 use super::identify::{Identity, formats_that_may_list, identify};
 use super::input::Input;
 use super::loader::CachedTree;
-use super::panics;
 use super::record::Report;
+use super::skip::Skip;
 use super::subject::{Origin, Outcome, Subject};
+use super::{panics, wrong_content};
 use crate::catalogue::{self, file};
 use crate::finding::Severity;
 use crate::formats::{Context, Format};
@@ -102,14 +103,18 @@ fn examine(
             let message = format!("this is a Git LFS pointer, not the {size} bytes that it stands for");
             report.raise(scope, file::LFS_POINTER, message);
         }
+        Identity::Wrong(expected, wrong) => {
+            report.add_wrong_content(scope, expected, &wrong);
+            subject.previous.inspect(|previous| report.add_lost_format(scope, previous, None, input.size));
+        }
+        Identity::Skipped(reason) => outcome.skip = reason,
         Identity::Unknown => {
-            if let Some(previous) = subject.previous {
-                report.add_lost_format(scope, previous, None, input.size);
-            }
+            subject.previous.inspect(|previous| report.add_lost_format(scope, previous, None, input.size));
             if subject.origin == Origin::Named && report.findings.is_empty() {
-                let names: Vec<&str> = Format::ALL.iter().map(|format| format.name()).collect();
-                let what = if input.size == 0 { "the file is empty, so it" } else { "the content" };
-                report.raise(scope, file::UNRECOGNISED, format!("{what} is none of {}", names.join(", ")));
+                report.add_unrecognised(scope, &input.probe(subject.name().unwrap_or_default()));
+            }
+            if wrong_content::is_archive(input.head()) {
+                outcome.skip = Skip::Archive;
             }
         }
     }

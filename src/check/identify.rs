@@ -1,4 +1,5 @@
-//! Decides what a file is from all that is known of it: its content, the config and a companion that lists it.
+//! Decides what a file is from all that is known of it: its content, the config, its history and a companion that
+//! lists it.
 
 use std::io;
 
@@ -6,8 +7,12 @@ use super::dependency::Dependency;
 use super::detect::{self, Claim};
 use super::input::Input;
 use super::loader::Companions;
+use super::skip::Skip;
 use super::subject::{Origin, Subject};
+use super::wrong_content::{self, WrongContent};
+use crate::catalogue::file;
 use crate::formats::Format;
+use crate::formats::file_format::Promise;
 use crate::policy::Scope;
 use crate::source::lfs;
 
@@ -15,7 +20,24 @@ use crate::source::lfs;
 pub(super) enum Identity<'a> {
     Known(Claim, Option<Companions<'a>>),
     LfsPointer { size: u64 },
+    Wrong(Expectation, WrongContent),
+    Skipped(Skip),
     Unknown,
+}
+
+/// The format that a file ought to have, whatever its content shows.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Expectation {
+    pub format: Format,
+    pub ground: Ground,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ground {
+    Setting,
+    Companion,
+    Name,
+    History,
 }
 
 pub(super) fn identify<'a>(
@@ -25,37 +47,66 @@ pub(super) fn identify<'a>(
     dependencies: &mut Vec<Dependency>,
 ) -> io::Result<Identity<'a>> {
     let name = subject.name().unwrap_or_default();
-    let pointer_size = input.bytes().and_then(lfs::Pointer::parse).map(|pointer| pointer.size);
     let is_named = subject.origin == Origin::Named;
+    if !is_named && wrong_content::is_apple_double(&input.probe(name)) {
+        return Ok(Identity::Skipped(Skip::MacosAttributes));
+    }
+    let pointer_size = input.bytes().and_then(lfs::Pointer::parse).map(|pointer| pointer.size);
     let required = scope.format().filter(|_| !is_named_companion(subject, scope));
     let detected = if pointer_size.is_some() {
         None
     } else {
         detect::detect(input, name, is_named || required.is_some())?
     };
+    let unmarked = |format| Claim { format, marked: false };
     let claim = match required {
-        Some(format) => {
-            detected.filter(|claim| claim.format == format).or(Some(Claim { format, marked: false }))
-        }
+        Some(format) => detected.filter(|claim| claim.format == format).or(Some(unmarked(format))),
         None => detected,
     };
+    let listed = formats_that_may_list(name, input.size).filter(|_| claim.is_none()).find_map(|format| {
+        let companions = subject.tree.companions(format, scope, dependencies).ok()??;
+        companions.set.lists_file().then_some((format, companions))
+    });
 
-    let known = match claim {
-        Some(claim) => Some((claim, subject.tree.companions(claim.format, scope, dependencies)?)),
-        None => formats_that_may_list(name, input.size).find_map(|format| {
-            let companions = subject.tree.companions(format, scope, dependencies).ok()??;
-            companions.set.lists_file().then_some((Claim { format, marked: false }, Some(companions)))
-        }),
-    };
-    let is_expected = is_named
-        || known.is_some()
-        || subject.previous.is_some()
-        || pointer_size.is_some() && Format::ALL.iter().any(|format| format.has_customary_name(name));
-    Ok(match (pointer_size, known) {
-        (Some(size), _) if is_expected => Identity::LfsPointer { size },
-        (None, Some((claim, companions))) => Identity::Known(claim, companions),
-        _ => Identity::Unknown,
+    let by_name = || Format::ALL.iter().copied().find(|format| format.has_customary_name(name));
+    let previous = subject.previous.filter(|previous| previous.marked).map(|previous| previous.format);
+    let expectations = [
+        (required, Ground::Setting),
+        (listed.as_ref().map(|&(format, _)| format), Ground::Companion),
+        (claim.map(|claim| claim.format).or_else(by_name), Ground::Name),
+        (previous, Ground::History),
+    ];
+    let mut expectations =
+        expectations.into_iter().filter_map(|(format, ground)| Some(Expectation { format: format?, ground }));
+    let is_expected = expectations.clone().next().is_some();
+    if is_expected && expectations.clone().all(|expected| scope.policy.skips(expected.format)) {
+        return Ok(Identity::Skipped(Skip::NotSelected));
+    }
+    if let Some(size) = pointer_size {
+        let is_missed = is_expected || is_named || subject.previous.is_some();
+        return Ok(if is_missed { Identity::LfsPointer { size } } else { Identity::Unknown });
+    }
+    if is_expected
+        && !detected.is_some_and(|claim| claim.marked)
+        && scope.level(file::WRONG_CONTENT.id, Some(file::WRONG_CONTENT.severity)).is_some()
+        && let Some(wrong) = wrong_content::identify(&input.probe(name))
+        && let Some(expected) = expectations.find(|expected| expected.promise() >= wrong.needs)
+    {
+        return Ok(Identity::Wrong(expected, wrong));
+    }
+    Ok(match (claim, listed) {
+        (Some(claim), _) => {
+            Identity::Known(claim, subject.tree.companions(claim.format, scope, dependencies)?)
+        }
+        (None, Some((format, companions))) => Identity::Known(unmarked(format), Some(companions)),
+        (None, None) => Identity::Unknown,
     })
+}
+
+impl Expectation {
+    fn promise(self) -> Promise {
+        if self.ground == Ground::Name { self.format.spec().promise_of_name() } else { Promise::Certain }
+    }
 }
 
 /// The formats whose companions may vouch for a file that shows none itself.

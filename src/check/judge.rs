@@ -1,9 +1,11 @@
 //! Applies the policy to what a decoder found, and builds the file's report.
 
+use super::identify::{Expectation, Ground};
 use super::record::{Diagnostic, Report};
+use super::wrong_content::{self, WrongContent};
 use crate::catalogue::{Rule, file};
 use crate::finding::{Finding, Findings, Severity};
-use crate::formats::Format;
+use crate::formats::{Format, Probe};
 use crate::policy::Scope;
 use crate::policy::facts::{Facts, Snapshot};
 
@@ -25,15 +27,17 @@ impl Report {
         self.findings.last_mut()
     }
 
-    /// Adds a decoder's findings. Turning off the one that stopped it must not make the file valid.
+    /// Adds a decoder's findings. Turning off or demoting the one that stopped it must not let the file pass.
     pub(super) fn add_decoded(&mut self, scope: &Scope<'_>, decoded: &Findings) {
         let worst: Option<Severity> = decoded.kept().iter().map(|finding| finding.severity).max();
-        let (mut silenced, mut is_explained) = (Vec::new(), false);
+        let (mut lowered, mut is_explained) = (Vec::new(), worst.is_none());
         for finding in decoded.kept() {
-            let is_on = self.add(scope, finding.clone()).is_some();
+            let level = self.add(scope, finding.clone()).map(|added| added.severity);
             if Some(finding.severity) == worst {
-                is_explained |= is_on;
-                silenced.extend((!silenced.contains(&&*finding.rule)).then_some(&*finding.rule));
+                is_explained |= level >= worst;
+                let change = if level.is_some() { "only a warning" } else { "turned off" };
+                lowered
+                    .extend(Some(format!("{} is {change}", finding.rule)).filter(|it| !lowered.contains(it)));
             }
         }
         let omitted = decoded.omitted().filter(|(rule, _)| self.has(rule));
@@ -45,11 +49,37 @@ impl Report {
             if is_explained {
                 self.notes.push(format!("not checked: {parts}"));
             } else {
-                let message =
-                    format!("{} is turned off, but its fault left unchecked: {parts}", silenced.join(", "));
+                let message = format!("{}, but its fault left unchecked: {parts}", lowered.join(" and "));
                 self.raise(scope, file::UNCHECKED, message);
             }
         }
+    }
+
+    pub(super) fn add_wrong_content(
+        &mut self,
+        scope: &Scope<'_>,
+        expected: Expectation,
+        wrong: &WrongContent,
+    ) {
+        let promise = match expected.ground {
+            Ground::Setting => "it is required to be",
+            Ground::Companion => "a companion lists it as",
+            Ground::Name => "its name promises",
+            Ground::History => "it used to be",
+        };
+        let message = format!("{promise} {}, but the file is {}", expected.format, wrong.what);
+        if let Some(added) = self.add(scope, Finding::new(file::WRONG_CONTENT, message)) {
+            (added.help, added.historic) =
+                (Some(wrong.remedy.to_owned()), expected.ground == Ground::History);
+        }
+    }
+
+    pub(super) fn add_unrecognised(&mut self, scope: &Scope<'_>, probe: &Probe<'_>) {
+        let names: Vec<&str> = Format::ALL.iter().map(|format| format.name()).collect();
+        let subject = if probe.size == 0 { "the file is empty, so it" } else { "the content" };
+        let what = wrong_content::identify(probe).map(|wrong| format!("; the file is {}", wrong.what));
+        let message = format!("{subject} is none of {}{}", names.join(", "), what.unwrap_or_default());
+        self.raise(scope, file::UNRECOGNISED, message);
     }
 
     pub(super) fn add_users_rules(

@@ -10,7 +10,7 @@ use super::error::Error;
 use super::file;
 use super::loader::CachedTree;
 use super::record::Record;
-use super::run::Run;
+use super::run::{CheckResult, Run};
 use super::subject::{Origin, Outcome, Subject};
 use super::walk::WalkOptions;
 use crate::formats::{Context, Format};
@@ -119,7 +119,9 @@ impl Linter {
 fn records(run: &Run<'_>) -> Vec<Record> {
     let mut records = Vec::new();
     run.for_each(|result| {
-        records.extend(result.record.map(|record| *record));
+        if let CheckResult::Checked { record, .. } = result {
+            records.push(*record);
+        }
         ControlFlow::Continue(())
     });
     records

@@ -24,8 +24,10 @@ mod read_ahead;
 mod record;
 mod run;
 mod scratch;
+mod skip;
 mod subject;
 pub(crate) mod walk;
+mod wrong_content;
 
 pub use builder::LinterBuilder;
 pub use dependency::Dependency;
@@ -39,5 +41,6 @@ pub(crate) use self::{
     loader::CachedTree,
     outputs::is_input,
     run::{CheckResult, Run},
+    skip::Skip,
     subject::{Keep, Origin, Outcome, Subject},
 };

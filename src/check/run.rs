@@ -8,8 +8,9 @@ use super::error::Error;
 use super::git::Changes;
 use super::loader::CachedTree;
 use super::record::Record;
+use super::skip::Skip;
 use super::subject::{Keep, Origin, Subject};
-use super::walk::{Entry, Walk, WalkOptions};
+use super::walk::{Entry, Status, Walk, WalkOptions};
 use super::{file, pool};
 use crate::catalogue::file::UNREADABLE;
 use crate::paths;
@@ -32,12 +33,14 @@ enum Files<'a> {
 }
 
 /// What became of one file.
-pub(crate) struct CheckResult {
-    /// `None` if it was passed over.
-    pub record: Option<Box<Record>>,
-    pub hash: Option<ContentHash>,
-    /// The user asked for it, and it could not be read.
-    pub is_trouble: bool,
+pub(crate) enum CheckResult {
+    Checked {
+        record: Box<Record>,
+        hash: Option<ContentHash>,
+        /// The user asked for it, and it could not be read.
+        is_trouble: bool,
+    },
+    Skipped(PathBuf, Skip),
 }
 
 impl<'a> Run<'a> {
@@ -75,7 +78,7 @@ impl<'a> Run<'a> {
             Files::Walk(roots, options) => {
                 Box::new(Walk::new(self.policy, &*self.tree.source, roots, *options))
             }
-            Files::Changes(changes) => Box::new(changes.entries()),
+            Files::Changes(changes) => Box::new(changes.entries(self.policy)),
         }
     }
 
@@ -87,10 +90,14 @@ impl<'a> Run<'a> {
         );
     }
 
-    fn check(&self, Entry { path, origin, error }: Entry) -> Option<CheckResult> {
+    fn check(&self, Entry { path, origin, status }: Entry) -> Option<CheckResult> {
         let (options, changes) = match &self.files {
             Files::Walk(_, options) => (*options, None),
             Files::Changes(changes) => (WalkOptions::default(), Some(changes)),
+        };
+        let typed = |path: PathBuf| match changes {
+            Some(_) => paths::relative(&self.policy.base, &path).into_owned(),
+            None => path,
         };
         let before = changes.and_then(|changes| changes.previous(self.policy, &path));
         let subject = Subject {
@@ -100,28 +107,27 @@ impl<'a> Run<'a> {
             previous: before.as_ref().or(self.previous.as_ref()),
             keep: Keep { hash: self.keep_hashes, snapshot: false },
         };
-        let content = match (error, origin) {
-            (Some(error), _) => Err(error),
-            (None, Origin::Named) => self.tree.source.open_named(&path, self.policy.max_file_size()),
-            (None, Origin::Discovered) => self.tree.source.open(&path, options.follow_links),
+        let content = match (status, origin) {
+            (Status::Skipped(reason), _) => return Some(CheckResult::Skipped(typed(path), reason)),
+            (Status::Unreadable(error), _) => Err(error),
+            (Status::ToCheck, Origin::Named) => {
+                self.tree.source.open_named(&path, self.policy.max_file_size())
+            }
+            (Status::ToCheck, Origin::Discovered) => self.tree.source.open(&path, options.follow_links),
         };
         let opened = changes.and_then(|_| content.as_ref().ok().cloned());
         let mut outcome = file::check(self.policy, subject, content);
-        let path = match changes {
-            Some(changes) if !changes.concern(&path, &outcome) => return None,
-            Some(changes) => {
-                opened.inspect(|content| changes.advise(self.policy, subject, content, &mut outcome));
-                paths::relative(&self.policy.base, &path).into_owned()
-            }
-            None => path,
-        };
-        let is_trouble =
-            origin == Origin::Named && outcome.report.as_ref().is_some_and(|report| report.has(UNREADABLE));
-        let hash = outcome.hash;
-        Some(CheckResult {
-            record: outcome.report.is_some().then(|| Box::new(outcome.into_record(path))),
-            hash,
-            is_trouble,
+        if let Some(changes) = changes {
+            changes.concern(&path, &outcome).then_some(())?;
+            opened.inspect(|content| changes.advise(self.policy, subject, content, &mut outcome));
+        }
+        Some(match &outcome.report {
+            Some(report) => CheckResult::Checked {
+                is_trouble: origin == Origin::Named && report.has(UNREADABLE),
+                hash: outcome.hash,
+                record: Box::new(outcome.into_record(typed(path))),
+            },
+            None => CheckResult::Skipped(typed(path), outcome.skip),
         })
     }
 }

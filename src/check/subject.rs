@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::dependency::Dependency;
 use super::loader::CachedTree;
 use super::record::{Record, Report};
+use super::skip::Skip;
 use crate::platform;
 use crate::policy::baseline::ContentHash;
 use crate::policy::facts::Snapshot;
@@ -42,6 +43,8 @@ pub(crate) struct Keep {
 pub(crate) struct Outcome {
     /// `None` if the file was passed over.
     pub report: Option<Report>,
+    /// Why, if it was.
+    pub skip: Skip,
     pub hash: Option<ContentHash>,
     pub snapshot: Option<Snapshot>,
     pub dependencies: Vec<Dependency>,

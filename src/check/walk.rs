@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{io, vec};
 
+use super::skip::Skip;
 use super::subject::Origin;
 use crate::paths;
 use crate::policy::Policy;
@@ -15,8 +16,15 @@ use crate::source::{FileKind, Tree};
 pub(crate) struct Entry {
     pub path: PathBuf,
     pub origin: Origin,
-    /// Why a directory or a link could not be followed.
-    pub error: Option<io::Error>,
+    pub status: Status,
+}
+
+#[derive(Debug)]
+pub(crate) enum Status {
+    ToCheck,
+    Skipped(Skip),
+    /// A directory or a link could not be followed.
+    Unreadable(io::Error),
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -79,7 +87,8 @@ impl<'a> Walk<'a> {
             return self.enter(root.to_owned(), Origin::Named);
         }
         let is_excluded = !is_stdin && self.options.force_exclude && self.policy.excludes_file(root);
-        (!is_excluded).then(|| Entry { path: root.to_owned(), origin: Origin::Named, error: None })
+        let status = if is_excluded { Status::Skipped(Skip::Excluded) } else { Status::ToCheck };
+        Some(Entry { path: root.to_owned(), origin: Origin::Named, status })
     }
 
     fn visit(&mut self, path: PathBuf, mut kind: FileKind) -> Option<Entry> {
@@ -91,18 +100,20 @@ impl<'a> Walk<'a> {
         if kind == FileKind::Link && self.options.follow_links {
             match self.tree.metadata(&path, true) {
                 Ok(target) => kind = target.kind,
-                Err(error) => return self.unreadable(path, Origin::Discovered, error),
+                Err(error) => return Some(self.unreadable(path, Origin::Discovered, error)),
             }
         }
-        match kind {
-            FileKind::Directory if !self.policy.excludes_directory(&path) => {
-                self.enter(path, Origin::Discovered)
+        let status = match kind {
+            FileKind::Directory if self.policy.excludes_directory(&path) => {
+                Status::Skipped(Skip::ExcludedDirectory)
             }
-            FileKind::File if !self.policy.excludes_file(&path) => {
-                Some(Entry { path, origin: Origin::Discovered, error: None })
-            }
-            _ => None,
-        }
+            FileKind::Directory => return self.enter(path, Origin::Discovered),
+            _ if self.policy.excludes_file(&path) => Status::Skipped(Skip::Excluded),
+            FileKind::File => Status::ToCheck,
+            FileKind::Link => Status::Skipped(Skip::Link),
+            FileKind::Other => Status::Skipped(Skip::NotRegular),
+        };
+        Some(Entry { path, origin: Origin::Discovered, status })
     }
 
     /// Gives an entry only if the directory cannot be listed.
@@ -114,7 +125,7 @@ impl<'a> Walk<'a> {
         }
         let mut entries = match self.tree.list(&path) {
             Ok(entries) => entries,
-            Err(error) => return self.unreadable(path, origin, error),
+            Err(error) => return Some(self.unreadable(path, origin, error)),
         };
         entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         if self.options.follow_links {
@@ -128,8 +139,13 @@ impl<'a> Walk<'a> {
         None
     }
 
-    fn unreadable(&self, path: PathBuf, origin: Origin, error: io::Error) -> Option<Entry> {
-        (!self.policy.excludes_file(&path)).then_some(Entry { path, origin, error: Some(error) })
+    fn unreadable(&self, path: PathBuf, origin: Origin, error: io::Error) -> Entry {
+        let is_excluded = self.policy.excludes_file(&path);
+        Entry {
+            path,
+            origin,
+            status: if is_excluded { Status::Skipped(Skip::Excluded) } else { Status::Unreadable(error) },
+        }
     }
 }
 

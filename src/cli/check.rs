@@ -35,6 +35,9 @@ pub(super) struct Arguments {
     /// Apply exclusions to named files too
     #[arg(long)]
     force_exclude: bool,
+    /// List each path that is passed over, with the reason
+    #[arg(long)]
+    show_skipped: bool,
     /// Check what is staged in git's index, not the work tree
     #[arg(long, conflicts_with_all = ["previous", "follow_links"])]
     staged: bool,
@@ -80,13 +83,19 @@ impl Arguments {
         let mut reporting =
             Reporting::begin(&self.report, global, policy, roots.iter().chain(named.into_iter().flatten()))?;
         let (mut exit, mut flow) = (Exit::Clean, ControlFlow::Continue(()));
-        let mut take = |CheckResult { record, hash, is_trouble }, bar: &ProgressBar| {
-            exit = exit.max(if is_trouble { Exit::Trouble } else { Exit::Clean });
+        let mut take = |result, bar: &ProgressBar| {
             bar.inc(1);
-            let Some(mut record) = record else {
-                reporting.summary.skipped += 1;
-                return ControlFlow::Continue(());
+            let (mut record, hash, is_trouble) = match result {
+                CheckResult::Checked { record, hash, is_trouble } => (record, hash, is_trouble),
+                CheckResult::Skipped(path, reason) => {
+                    reporting.summary.skip(reason);
+                    if self.show_skipped {
+                        bar.suspend(|| reporting.show_skipped(&path, reason));
+                    }
+                    return ControlFlow::Continue(());
+                }
             };
+            exit = exit.max(if is_trouble { Exit::Trouble } else { Exit::Clean });
             baseline.iter_mut().for_each(|baseline| baseline.filter(&mut record, hash));
             flow = if reporting.would_print(&record) {
                 bar.suspend(|| reporting.add(&record))

@@ -103,18 +103,17 @@ impl Reading {
 
 impl Global {
     /// Loads the config. Any mistake in it or in the flags is an error here, before a file is checked.
-    pub(super) fn linter(&self, flags: Flags) -> Result<Linter> {
-        Ok(self.builder(flags)?.build()?)
-    }
-
     pub(super) fn policy(&self, flags: Flags) -> Result<Policy> {
-        Ok(self.builder(flags)?.policy()?)
-    }
-
-    fn builder(&self, flags: Flags) -> Result<LinterBuilder> {
         // clap misses the conflict when the subcommand stands between the two.
         ensure!(self.config.is_none() || !self.no_config, "--config cannot be used with --no-config");
-        Ok(LinterBuilder { config: self.config.clone(), no_config: self.no_config, flags })
+        let policy =
+            LinterBuilder { config: self.config.clone(), no_config: self.no_config, flags }.policy()?;
+        policy.warnings().iter().for_each(|warning| self.complain("warning", warning));
+        Ok(policy)
+    }
+
+    pub(super) fn linter(&self, flags: Flags) -> Result<Linter> {
+        Ok(Linter { policy: self.policy(flags)?.into() })
     }
 
     pub(super) fn palette(&self, stream: &impl anstream::stream::RawStream) -> Palette {

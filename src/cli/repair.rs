@@ -9,7 +9,7 @@ use clap::Args;
 use super::one_file::OneFile;
 use super::options::Global;
 use super::{Exit, output};
-use crate::catalogue::file::LFS_POINTER;
+use crate::catalogue::file::UNRECOGNISED;
 use crate::damage::{self, Repair};
 use crate::{atomic, paths};
 
@@ -43,12 +43,11 @@ impl Arguments {
                 });
             }
             Some(Err(refusal)) => refusal.to_string(),
-            None if file.record().report.has(LFS_POINTER) => {
-                "it is a Git LFS pointer; run `git lfs pull`".to_owned()
-            }
-            None => {
-                "it shows no trace of a known format; name one with --as, or fetch the file again".to_owned()
-            }
+            None => match file.record().report.findings.iter().find(|found| found.rule != UNRECOGNISED.id) {
+                Some(finding) => format!("{}. {}", finding.message, finding.help().unwrap_or_default()),
+                None => "it shows no trace of a known format; name one with --as, or fetch the file again"
+                    .to_owned(),
+            },
         };
         global.complain("error", format_args!("{old} was not repaired: {refusal}"));
         Ok(Exit::Findings)

@@ -12,7 +12,7 @@ use clap::Args;
 use super::Exit;
 use super::options::Global;
 use super::output::Output;
-use crate::check::{Record, is_input};
+use crate::check::{Record, Skip, is_input};
 use crate::policy::Policy;
 use crate::report::{OutputFormat, Palette, Reporter, Summary};
 use crate::{atomic, paths, platform};
@@ -35,6 +35,9 @@ pub(super) struct ReportOptions {
     /// Exit with 1 on warnings too
     #[arg(long)]
     pub deny_warnings: bool,
+    /// Exit with 1 if no file was checked
+    #[arg(long)]
+    require_files: bool,
     /// Exit with 0 whatever is found
     #[arg(long)]
     exit_zero: bool,
@@ -107,6 +110,17 @@ impl<'a> Reporting<'a> {
         if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
+    /// Lists a path that was passed over: in the report if its format has a place for that.
+    pub(super) fn show_skipped(&mut self, path: &Path, reason: Skip) {
+        let mut is_shown = false;
+        self.write(|reporter, out| reporter.skipped(out, path, reason).map(|shown| is_shown = shown));
+        if !is_shown {
+            self.global.complain("skipped", format_args!("{}: {}", paths::shown(path), reason.reason()));
+        } else if self.is_terminal {
+            self.write(|_, out| out.flush());
+        }
+    }
+
     pub(super) fn end(mut self, elapsed: Option<Duration>) -> Result<Exit> {
         let summary = Summary { elapsed, ..self.summary.clone() };
         let (options, palette) = (self.options, self.palette);
@@ -132,6 +146,10 @@ impl<'a> Reporting<'a> {
         if options.output_file.is_some() || !options.output_format.is_for_people() {
             let _unheard =
                 totals(&mut io::stderr(), self.global.palette(&io::stderr()), options.output_file.is_some());
+        }
+        if options.require_files && summary.checked == 0 {
+            self.global.complain("error", "no file was checked, and --require-files asks for one");
+            return Ok(if options.exit_zero { Exit::Clean } else { Exit::Findings });
         }
         Ok(self.exit())
     }

@@ -9,7 +9,7 @@ use super::Exit;
 use super::options::Global;
 use super::reporting::{ReportOptions, Reporting};
 use super::states::{self, State, StateOption};
-use crate::check::{Record, Report};
+use crate::check::{Record, Report, Skip};
 use crate::finding::Verdict;
 use crate::paths;
 use crate::policy::{Flags, Policy};
@@ -51,7 +51,7 @@ impl Arguments {
             let mut read = || {
                 state.database.each_verdict(|path, format, verdict| match verdict {
                     _ if !is_wanted(&path) => {}
-                    None => reporting.summary.skipped += 1,
+                    None => reporting.summary.skip(Skip::UnknownFormat),
                     Some(Verdict::Valid) if self.all => valid.push(path),
                     Some(Verdict::Valid) => reporting.summary.add(&Report { format, ..Report::default() }),
                     Some(_) => {}

@@ -12,6 +12,11 @@ pub(crate) trait FileFormat: Accidents + Sync {
     /// The endings that its files' names customarily have.
     fn suffixes(&self) -> &'static [&'static str];
 
+    /// How surely a file with one of those endings is meant to be of this format.
+    fn promise_of_name(&self) -> Promise {
+        Promise::Certain
+    }
+
     fn recognise(&self, probe: &Probe<'_>) -> Recognition;
 
     fn decode<'a>(&self, bytes: &'a [u8], context: &Context<'_>) -> Decoded<Model<'a>>;
@@ -44,6 +49,16 @@ pub(crate) trait FileFormat: Accidents + Sync {
     fn may_be_listed(&self, _name: &[u8], _size: u64) -> bool {
         false
     }
+}
+
+/// How surely a file is meant to be of a format. A stronger promise compares greater.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Promise {
+    /// Many tools use the ending, for content of any kind.
+    Weak,
+    /// A few other tools use the ending.
+    Likely,
+    Certain,
 }
 
 /// A format whose files need not fit in memory.

@@ -34,7 +34,7 @@ use self::user_rule::UserRule;
 use crate::finding::{Severity, Verdict};
 use crate::formats::Format;
 use crate::formats::companions::CompanionKind;
-use crate::paths;
+use crate::{catalogue, paths};
 
 const DEFAULT_MAX_FILE_SIZE: u64 = 4 << 30;
 
@@ -60,6 +60,7 @@ pub struct Policy {
     /// The working directory, which relative paths start from.
     pub base: PathBuf,
     selection: Selection,
+    skipped_formats: Vec<Format>,
     excluded: [Globs; 2],
     overridden: Globs,
     rules: BTreeMap<Format, FormatRules>,
@@ -92,8 +93,16 @@ impl Policy {
                 FormatRules { indices: own.map(|(index, _)| index).collect(), globs, prefilter },
             );
         }
+        let skipped_formats = selection.skipped_formats(|format| {
+            let built_in =
+                catalogue::all().iter().filter(|rule| rule.group() == format.name()).map(|rule| rule.id);
+            built_in
+                .chain(config.rules.iter().filter(|rule| rule.format == format).map(|rule| &*rule.id))
+                .collect()
+        });
         Ok(Self {
             selection,
+            skipped_formats,
             excluded: [Globs::new(&config.root, [&*config.exclude])?, Globs::new(&base, [&*exclude])?],
             overridden: Globs::new(&config.root, config.overrides.iter().map(|entry| &*entry.paths))?,
             rules,
@@ -114,6 +123,25 @@ impl Policy {
     /// The mildest verdict that fails a run.
     pub fn failing_verdict(&self) -> Verdict {
         if self.denies_warnings() { Verdict::Warning } else { Verdict::Error }
+    }
+
+    /// Whether `--select` or `--ignore` leaves out the files of this format.
+    pub fn skips(&self, format: Format) -> bool {
+        self.skipped_formats.contains(&format)
+    }
+
+    /// What the user wrote that has no effect.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut tables =
+            self.config.overrides.iter().map(|entry| &entry.severity).chain([&self.config.severity]);
+        let id = catalogue::file::UNCHECKED.id;
+        let is_demoted = tables.any(|levels| levels.get(id) == Some(Some(Severity::Warning)));
+        let warning = || {
+            format!(
+                "the config makes {id} a warning, but it stays an error: a file whose checks were cut short never passes"
+            )
+        };
+        is_demoted.then(warning).into_iter().collect()
     }
 
     pub fn excludes_file(&self, path: &Path) -> bool {
@@ -203,6 +231,7 @@ impl<'a> Scope<'a> {
         let level = written.unwrap_or(default);
         let forced_on = level.or(default).or(Some(Severity::Error));
         match self.policy.selection.decides(id) {
+            _ if id == catalogue::file::UNCHECKED.id => Some(Severity::Error),
             _ if severity::is_always_on(id) => forced_on,
             Some(true) => forced_on,
             Some(false) => None,

@@ -7,6 +7,7 @@ use super::document::{Node, Result};
 use super::spelling;
 use crate::catalogue::{self, file};
 use crate::finding::Severity;
+use crate::formats::Format;
 
 /// A severity, or `None` for a rule that is off.
 pub type Level = Option<Severity>;
@@ -67,8 +68,7 @@ impl Selector {
     pub fn to_turn_off(self) -> std::result::Result<Self, String> {
         match &self {
             Self::Rule(id) if is_always_on(id) => Err(format!(
-                "{id} cannot be turned off, since a file that went unchecked is never valid; \
-                 make it a warning, or exclude the file"
+                "{id} cannot be turned off, since a file that went unchecked is never valid; exclude the file instead"
             )),
             _ => Ok(self),
         }
@@ -109,7 +109,11 @@ impl Levels {
 
     /// What the narrowest entry says of the rule, if any covers it.
     pub fn get(&self, id: &str) -> Option<Level> {
-        self.0.iter().rev().find(|(selector, _)| selector.matches(id)).map(|&(_, level)| level)
+        // Only an entry of its own lets a file pass that went unchecked.
+        let applies = |selector: &Selector| {
+            selector.matches(id) && (matches!(selector, Selector::Rule(_)) || !is_always_on(id))
+        };
+        self.0.iter().rev().find(|(selector, _)| applies(selector)).map(|&(_, level)| level)
     }
 }
 
@@ -134,13 +138,25 @@ pub struct Selection {
 }
 
 impl Selection {
+    /// The formats whose files the flags leave out altogether. `rules` are the ids of all that apply to each.
+    pub fn skipped_formats<'a>(&self, rules: impl Fn(Format) -> Vec<&'a str>) -> Vec<Format> {
+        let is_selected = |format: Format| rules(format).into_iter().any(|id| self.decides(id) == Some(true));
+        let selects_some = Format::ALL.iter().copied().any(is_selected);
+        let is_ignored = |format: Format| self.ignore.contains(&Selector::Group(format.name().to_owned()));
+        Format::ALL
+            .iter()
+            .copied()
+            .filter(|&format| (selects_some || is_ignored(format)) && !is_selected(format))
+            .collect()
+    }
+
     /// Whether the flags turn the rule on or off. The narrower selector wins, and `--ignore` wins a tie.
     pub fn decides(&self, id: &str) -> Option<bool> {
         let [selected, ignored] = [&self.select, &self.ignore]
             .map(|list| list.iter().filter(|selector| selector.matches(id)).max());
         // Such a file may have been of a selected format, so leaving these out does not let it pass.
         let is_implied = || {
-            [file::UNRECOGNISED, file::LFS_POINTER, file::FORMAT_LOST, file::BIT_ROT]
+            [file::UNRECOGNISED, file::WRONG_CONTENT, file::LFS_POINTER, file::FORMAT_LOST, file::BIT_ROT]
                 .iter()
                 .any(|rule| rule.id == id)
         };

@@ -1,14 +1,20 @@
 //! A line per finding: `path:offset: severity[rule]: message`.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::{Palette, Reporter, counted};
-use crate::check::Record;
+use crate::check::{Record, Skip};
 use crate::paths;
 
 pub(super) struct Concise(pub Palette);
 
 impl Reporter for Concise {
+    fn skipped(&mut self, out: &mut dyn Write, path: &Path, reason: Skip) -> io::Result<bool> {
+        let strong = self.0.strong;
+        writeln!(out, "{strong}{}{strong:#}: skipped: {}", paths::shown(path), reason.reason()).map(|()| true)
+    }
+
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
         let (strong, path, report) = (self.0.strong, paths::shown(&record.path), &record.report);
         for finding in &report.findings {

@@ -1,9 +1,10 @@
 //! The default output, in the manner of rustc's.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::{Palette, Reporter, counted};
-use crate::check::{Diagnostic, Excerpt, Record};
+use crate::check::{Diagnostic, Excerpt, Record, Skip};
 use crate::finding::Span;
 use crate::paths;
 
@@ -12,6 +13,11 @@ const ROW: usize = Excerpt::ROW as usize;
 pub(super) struct Full(pub Palette);
 
 impl Reporter for Full {
+    fn skipped(&mut self, out: &mut dyn Write, path: &Path, reason: Skip) -> io::Result<bool> {
+        let strong = self.0.strong;
+        writeln!(out, "{strong}skipped{strong:#}: {}: {}", paths::shown(path), reason.reason()).map(|()| true)
+    }
+
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
         let Palette { gutter, strong, .. } = self.0;
         let (path, report) = (paths::shown(&record.path), &record.report);

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Elements, Reporter, Summary};
-use crate::check::{Cause, Diagnostic, Record, Report};
+use crate::check::{Cause, Diagnostic, Record, Report, Skip};
 use crate::formats::Format;
 use crate::paths::JsonPath;
 
@@ -63,9 +63,21 @@ impl<'a> JsonRecord<'a> {
     }
 }
 
+#[derive(Serialize)]
+struct JsonSkipped<'a> {
+    #[serde(flatten)]
+    path: JsonPath<'a>,
+    skipped: &'static str,
+}
+
 pub(super) struct Lines;
 
 impl Reporter for Lines {
+    fn skipped(&mut self, out: &mut dyn Write, path: &Path, reason: Skip) -> io::Result<bool> {
+        crate::json::write(&mut *out, &JsonSkipped { path: JsonPath::new(path), skipped: reason.id() })?;
+        writeln!(out).map(|()| true)
+    }
+
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
         crate::json::write(&mut *out, &JsonRecord::new(&record.path, &record.report))?;
         writeln!(out)
@@ -73,7 +85,12 @@ impl Reporter for Lines {
 }
 
 #[derive(Default)]
-pub(super) struct Document(Elements);
+pub(super) struct Document {
+    files: Elements,
+    skipped: Elements,
+    /// The list of skipped paths, which follows that of the files.
+    held: Vec<u8>,
+}
 
 impl Reporter for Document {
     fn begin(&mut self, out: &mut dyn Write) -> io::Result<()> {
@@ -81,7 +98,13 @@ impl Reporter for Document {
     }
 
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
-        self.0.write(out, &JsonRecord::new(&record.path, &record.report))
+        self.files.write(out, &JsonRecord::new(&record.path, &record.report))
+    }
+
+    fn skipped(&mut self, _out: &mut dyn Write, path: &Path, reason: Skip) -> io::Result<bool> {
+        self.skipped
+            .write(&mut self.held, &JsonSkipped { path: JsonPath::new(path), skipped: reason.id() })
+            .map(|()| true)
     }
 
     fn end(&mut self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
@@ -89,15 +112,21 @@ impl Reporter for Document {
             summary.formats.iter().map(|(format, &count)| (format.name(), count)).collect();
         let rules: BTreeMap<&String, u64> =
             summary.rules.iter().map(|(rule, tally)| (rule, tally.findings)).collect();
+        let reasons: BTreeMap<&str, u64> =
+            summary.skips.iter().map(|(reason, &count)| (reason.id(), count)).collect();
         let totals = json!({
             "checked": summary.checked,
             "formats": formats,
-            "skipped": summary.skipped,
+            "skipped": summary.skipped(),
+            "skipped_by_reason": reasons,
             "errors": summary.errors,
             "warnings": summary.warnings,
             "baselined": summary.baselined,
             "rules": rules,
         });
+        if !self.held.is_empty() {
+            write!(out, "\n],\"skipped\":[").and_then(|()| out.write_all(&self.held))?;
+        }
         writeln!(out, "\n],\"summary\":{totals}}}")
     }
 }

@@ -12,11 +12,12 @@ mod summary;
 
 use std::collections::HashMap;
 use std::io::{self, Write};
+use std::path::Path;
 
 pub(crate) use palette::Palette;
 pub(crate) use summary::Summary;
 
-use crate::check::{Diagnostic, Record, Report};
+use crate::check::{Diagnostic, Record, Report, Skip};
 use crate::paths;
 use crate::policy::Policy;
 
@@ -49,6 +50,11 @@ pub(crate) trait Reporter {
     }
 
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()>;
+
+    /// Lists a path that was passed over, and returns whether the format has a place for that.
+    fn skipped(&mut self, _out: &mut dyn Write, _path: &Path, _reason: Skip) -> io::Result<bool> {
+        Ok(false)
+    }
 
     fn end(&mut self, _out: &mut dyn Write, _summary: &Summary) -> io::Result<()> {
         Ok(())

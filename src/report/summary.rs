@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::{Palette, counted};
-use crate::check::Report;
+use crate::check::{Report, Skip};
 use crate::finding::{Severity, Verdict};
 use crate::formats::Format;
 
@@ -14,8 +14,7 @@ use crate::formats::Format;
 pub(crate) struct Summary {
     pub checked: u64,
     pub formats: BTreeMap<Format, u64>,
-    /// Files of no known format.
-    pub skipped: u64,
+    pub skips: BTreeMap<Skip, u64>,
     /// Findings, omitted ones included.
     pub errors: u64,
     pub warnings: u64,
@@ -52,6 +51,14 @@ impl Summary {
         }
     }
 
+    pub(crate) fn skip(&mut self, reason: Skip) {
+        *self.skips.entry(reason).or_default() += 1;
+    }
+
+    pub(crate) fn skipped(&self) -> u64 {
+        self.skips.values().sum()
+    }
+
     pub(crate) fn verdict(&self) -> Verdict {
         Verdict::worst(self.rules.values().map(|tally| tally.worst))
     }
@@ -66,7 +73,13 @@ impl Summary {
         }
         let style = palette.of(self.verdict());
         let (errors, warnings) = (counted(self.errors, "error"), counted(self.warnings, "warning"));
-        write!(out, ", skipped {}: {style}{errors}, {warnings}{style:#}", self.skipped)?;
+        write!(out, ", skipped {}", self.skipped())?;
+        if self.skips.keys().any(|&reason| reason != Skip::UnknownFormat) {
+            let reasons: Vec<String> =
+                self.skips.iter().map(|(reason, &count)| reason.counted(count)).collect();
+            write!(out, " ({})", reasons.join(", "))?;
+        }
+        write!(out, ": {style}{errors}, {warnings}{style:#}")?;
         if self.baselined > 0 {
             write!(out, ", {} in the baseline", self.baselined)?;
         }

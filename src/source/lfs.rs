@@ -20,6 +20,8 @@ impl Pointer {
     pub(crate) fn parse(bytes: &[u8]) -> Option<Self> {
         let is_candidate = bytes.starts_with(b"version https://") && (bytes.len() as u64) < LONGEST_POINTER;
         let text = is_candidate.then(|| str::from_utf8(bytes).ok())??;
+        // A merge can leave its markers between the keys.
+        text.lines().all(|line| !line.starts_with(['<', '=', '>'])).then_some(())?;
         let value = |key| text.lines().find_map(|line| line.strip_prefix(key));
         let is_hash = |oid: &&str| oid.len() == 64 && oid.bytes().all(|digit| digit.is_ascii_hexdigit());
         value("version ").filter(|url| url.ends_with("/spec/v1"))?;

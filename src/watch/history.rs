@@ -16,7 +16,7 @@ const ACCEPTING: &str = "If the change is deliberate, run `fmtlint accept PATH`.
 
 /// The row that follows `old`. `was_written` says that an event told of a write, which rules out bit rot.
 pub(super) fn advance(old: &Row, look: &Look, scope: &Scope<'_>, was_written: bool) -> Row {
-    let Outcome { mut report, hash, snapshot, dependencies } = look.outcome.clone();
+    let Outcome { mut report, hash, snapshot, dependencies, .. } = look.outcome.clone();
     let stamp = look.ticket.stamp.unwrap_or_default();
     let is_other_content = old.hash.zip(hash).is_some_and(|(old, new)| old != new);
     let has_rotted = is_other_content && stamp == old.stamp && !was_written;

@@ -9,6 +9,7 @@ pub mod ptkq;
 mod specimen;
 pub mod targets;
 pub mod tioga;
+pub mod wrong_content;
 pub mod xpat;
 
 use std::io::{self, Write};

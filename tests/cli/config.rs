@@ -45,7 +45,11 @@ fn a_rule_beats_its_group_an_override_beats_both_and_flags_beat_all() {
         "odd.fsa valid",
         "old/bad.fsa error fsa/checksum",
     ]);
-    scratch.check("--ignore fsa/*").gives(&["bad.fsa valid", "odd.fsa valid", "old/bad.fsa valid"]);
+    scratch.check("--ignore fsa/checksum,fsa/trailing-data").gives(&[
+        "bad.fsa valid",
+        "odd.fsa valid",
+        "old/bad.fsa valid",
+    ]);
     scratch.check("odd.fsa --ignore fsa --select fsa/trailing-data").exits(1);
     scratch.check("--select fsa/cheksum").refuses("did you mean \"fsa/checksum\"?");
     configured("deny_warnings = true").check("odd.fsa").exits(1);
@@ -54,7 +58,7 @@ fn a_rule_beats_its_group_an_override_beats_both_and_flags_beat_all() {
 #[test]
 fn turning_off_the_rule_that_stops_decoding_does_not_make_a_file_valid() {
     let scratch = Scratch::with(&[("cut.fsa", &sound()[..1000])]);
-    for flags in ["--ignore fsa/truncated", "--ignore *", "--select flex/*"] {
+    for flags in ["--ignore fsa/truncated", "--ignore *", "--select fsa/cycle"] {
         scratch
             .check(flags)
             .exits(1)

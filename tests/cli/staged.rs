@@ -244,7 +244,7 @@ fn a_directory_need_not_be_on_disk_and_a_file_in_conflict_is_refused() {
 fn selecting_a_format_still_stops_a_file_that_lost_it() {
     let scratch = committed(&[("a", &sound())]);
     stage(&scratch, "a", &[0; 2300]);
-    scratch.check("--staged --select fsa").gives(&["a error file/format-lost"]);
+    scratch.check("--staged --select fsa").gives(&["a error file/wrong-content file/format-lost"]);
 }
 
 #[test]

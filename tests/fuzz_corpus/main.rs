@@ -28,6 +28,7 @@ replay! {
     flex_structured: FLEX_STRUCTURED,
     fsa_raw: FSA_RAW,
     fsa_structured: FSA_STRUCTURED,
+    linter: LINTER,
     ptkq_raw: PTKQ_RAW,
     ptkq_structured: PTKQ_STRUCTURED,
     tioga_raw: TIOGA_RAW,

@@ -10,8 +10,9 @@ use std::sync::{Arc, Mutex};
 
 use super::file;
 use super::loader::CachedTree;
+use super::skip::Skip;
 use super::subject::{Origin, Outcome, Subject};
-use super::walk::Entry;
+use super::walk::{Entry, Status};
 use crate::paths;
 use crate::policy::Policy;
 use crate::policy::facts::Snapshot;
@@ -50,13 +51,17 @@ impl Changes {
         let mut files = dependants::candidates(policy, &index, [&now, &before], &changes)?;
         files
             .extend(changes.iter().filter(|(_, change)| change.blob.is_some()).map(|(path, _)| path.clone()));
-        files.retain(|path| !policy.excludes_file(path));
+        files.retain(|path| changes.contains_key(path) || !policy.excludes_file(path));
         let (top, before) = (index.top().to_owned(), use_history.then_some(before));
         Ok((now, Self { top, files, changed: changes, before, converted: Mutex::default() }))
     }
 
-    pub(super) fn entries(&self) -> impl Iterator<Item = Entry> + Send {
-        self.files.iter().map(|path| Entry { path: path.clone(), origin: Origin::Discovered, error: None })
+    pub(super) fn entries(&self, policy: &Policy) -> impl Iterator<Item = Entry> + Send {
+        self.files.iter().map(|path| {
+            let status =
+                if policy.excludes_file(path) { Status::Skipped(Skip::Excluded) } else { Status::ToCheck };
+            Entry { path: path.clone(), origin: Origin::Discovered, status }
+        })
     }
 
     /// The file's version before the change, judged with the companions that it had then.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::formats::file_format::FileFormat;
+use crate::formats::file_format::{FileFormat, Promise};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -10,6 +10,11 @@ pub(in crate::formats) struct Spec;
 impl FileFormat for Spec {
     fn suffixes(&self) -> &'static [&'static str] {
         &[".tables"]
+    }
+
+    /// Some text files have the ending too.
+    fn promise_of_name(&self) -> Promise {
+        Promise::Likely
     }
 
     fn recognise(&self, probe: &Probe<'_>) -> Recognition {

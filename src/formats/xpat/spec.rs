@@ -5,7 +5,7 @@ use std::{fmt, io};
 
 use super::{Stream, companions, header};
 use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
-use crate::formats::file_format::{FileFormat, StreamDecoder, Streaming};
+use crate::formats::file_format::{FileFormat, Promise, StreamDecoder, Streaming};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -13,6 +13,11 @@ pub(in crate::formats) struct Spec;
 impl FileFormat for Spec {
     fn suffixes(&self) -> &'static [&'static str] {
         &[".exp", ".rgn", ".idx"]
+    }
+
+    /// Expect scripts, tests' expected output and indexes of all kinds have the endings too.
+    fn promise_of_name(&self) -> Promise {
+        Promise::Weak
     }
 
     fn recognise(&self, probe: &Probe<'_>) -> Recognition {

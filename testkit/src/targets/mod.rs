@@ -4,10 +4,12 @@ mod baseline;
 mod config;
 mod detect;
 mod dump;
+mod linter;
 
 pub use self::{baseline::BASELINE, config::CONFIG, dump::DUMP};
 pub use detect::DETECT;
 use fmtlint::Findings;
+pub use linter::LINTER;
 
 use crate::{KITS, Kit, Specimen, accidents, flex, fsa, ptkq, tioga, xpat};
 

@@ -14,7 +14,7 @@ fn a_lost_format_stands_until_the_file_is_restored() {
     let scratch = Scratch::with(&[("data/memo.tioga", &memo), ("data/words", &damaged())]);
     let daemon = Daemon::start(&scratch, "");
     scratch.write("data/memo.tioga", &memo[..40]);
-    scratch.write("data/words", [0; 2300]);
+    scratch.write("data/words", [1; 2300]);
     daemon.expect(&["data/memo.tioga error file/format-lost", "data/words error file/format-lost"]);
     scratch.write("data/memo.tioga", "other text");
     daemon.expect(&["data/memo.tioga error file/format-lost"]);
