@@ -16,6 +16,7 @@ pub struct Field {
     pub kind: Kind,
     /// What it means, in a sentence.
     pub doc: &'static str,
+    pub(crate) is_costly: bool,
     pub(crate) read: for<'a> fn(&'a Model<'a>, &mut Vec<Datum<'a>>),
 }
 
@@ -23,6 +24,11 @@ impl Field {
     /// Whether the field has a value per element of a list.
     pub fn is_list(&self) -> bool {
         self.name.contains("[]")
+    }
+
+    /// Whether reading the field takes a pass over the file, so that it should be read only if it is needed.
+    pub fn is_costly(&self) -> bool {
+        self.is_costly
     }
 
     /// Appends the field's values: one for a plain field, and none for a model of another format.
@@ -134,12 +140,16 @@ impl<'a> Datum<'a> {
 
 /// Builds a format's `FIELDS`. Each entry gives a name, a kind, a sentence, and an expression over the model
 /// that iterates over its [`Datum`]s: `"serial", Kind::Integer, "Set by the user." => [Datum::derived(m.serial)];`
+/// `@costly` before an entry sets [`Field::is_costly`].
 macro_rules! fields {
-    ($variant:ident($model:ident); $($name:literal, $kind:expr, $doc:literal => $values:expr;)*) => {
+    (@is) => { false };
+    (@is costly) => { true };
+    ($variant:ident($model:ident); $($(@$mark:ident)? $name:literal, $kind:expr, $doc:literal => $values:expr;)*) => {
         &[$($crate::formats::Field {
             name: $name,
             kind: $kind,
             doc: $doc,
+            is_costly: $crate::formats::fields::fields!(@is $($mark)?),
             read: |model, values| {
                 if let $crate::formats::Model::$variant($model) = model {
                     values.extend($values);

@@ -113,11 +113,12 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Keeps every plain field, and the lists for which `keep_list` holds.
-    pub fn take(facts: &Facts<'_>, marked: bool, keep_list: impl Fn(FieldRef) -> bool) -> Self {
+    /// Keeps every plain field that is cheap to read, and the others for which `keep` holds.
+    pub fn take(facts: &Facts<'_>, marked: bool, keep: impl Fn(FieldRef) -> bool) -> Self {
         let mut fields = BTreeMap::new();
-        for field in FieldRef::all(facts.format) {
-            if field.is_list() && facts.complete && keep_list(field) {
+        let is_costly = |field: FieldRef| field.slot > 0 && facts.format.fields()[field.slot - 1].is_costly();
+        for field in FieldRef::all(facts.format).filter(|&field| !is_costly(field) || keep(field)) {
+            if field.is_list() && facts.complete && keep(field) {
                 let values = facts.get(field).iter().map(|datum| to_json(&datum.value));
                 fields.insert(field.name.to_owned(), values.collect());
             } else if !field.is_list() {

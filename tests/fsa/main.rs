@@ -8,6 +8,7 @@ mod model;
 mod reach;
 mod recognition;
 mod robustness;
+mod spelling;
 mod store;
 
 use fmtlint::formats::fsa::decode;

@@ -43,12 +43,14 @@ fn every_field_has_its_value_and_place() {
         fields(&File { serial: 77, ..example() }),
         "magic=2038637673@0 version=2000001@4 checksum=2070076404@8 size=260@12 start=4@16 data_size=13@20 \
          data_type=0@24 fixed_data_size=0@28 has_perfect_hash=true@32 serial=77@36 words=3 states=4 \
-         final_states=3 transitions=3 items=2 has_empty_word=false"
+         final_states=3 transitions=3 items=2 has_empty_word=false \
+         words_not_utf8=0 words_with_capitals=0 words_ending_in_cr=0"
     );
     let other = fields(&build(&numbers(&["", "ab"]), Options::default()));
     assert!(other.ends_with(
         "data_type=1@24 fixed_data_size=4@28 has_perfect_hash=false@32 serial=0@36 words=2 states=3 \
-         final_states=2 transitions=2 items=2 has_empty_word=true"
+         final_states=2 transitions=2 items=2 has_empty_word=true \
+         words_not_utf8=0 words_with_capitals=0 words_ending_in_cr=0"
     ));
 }
 
@@ -57,7 +59,7 @@ fn what_damage_hides_is_unknown() {
     for file in [File { length: Some(256), ..example() }, File { start: 0, ..example() }] {
         assert!(fields(&file).ends_with(
             "serial=0@36 words=Unknown states=Unknown final_states=Unknown transitions=Unknown items=Unknown \
-             has_empty_word=Unknown"
+             has_empty_word=Unknown words_not_utf8=Unknown words_with_capitals=Unknown words_ending_in_cr=Unknown"
         ));
     }
     assert!(fields(&changed(example(), |file| file.next[256] = 99)).contains("transitions=3 items=Unknown"));

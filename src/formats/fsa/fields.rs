@@ -1,6 +1,6 @@
 //! The values that users' rules can test.
 
-use super::header;
+use super::{header, spelling};
 use crate::formats::fields::fields;
 use crate::formats::{Datum, Field, Kind};
 
@@ -37,4 +37,10 @@ pub(super) static FIELDS: &[Field] = fields! { Fsa(model);
         => [Datum::derived(model.items)];
     "has_empty_word", Kind::Boolean, "Whether the empty string is a word."
         => [Datum::derived(model.has_empty_word())];
+    @costly "words_not_utf8", Kind::Integer, "The number of words that are not valid UTF-8."
+        => [Datum::derived(model.count_words(spelling::not_utf8))];
+    @costly "words_with_capitals", Kind::Integer, "The number of words with a capital letter of any script, in UTF-8."
+        => [Datum::derived(model.count_words(spelling::with_capitals))];
+    @costly "words_ending_in_cr", Kind::Integer, "The number of words that end in a carriage return."
+        => [Datum::derived(model.count_words(spelling::ending_in_cr))];
 };

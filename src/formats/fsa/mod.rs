@@ -17,6 +17,7 @@ mod links;
 mod reach;
 mod signature;
 mod spec;
+mod spelling;
 mod store;
 mod tables;
 mod visits;
@@ -59,6 +60,11 @@ impl<'a> Dictionary<'a> {
 
     fn has_empty_word(&self) -> Option<bool> {
         self.walked_tables().map(|tables| tables.item_offset(self.header.start).is_some())
+    }
+
+    /// Counts some of the words. Like their total, that is unknown after a cycle or an illegal target.
+    fn count_words(&self, count: fn(Tables<'a>) -> u64) -> Option<u64> {
+        self.automaton?.words.and(self.tables).map(count)
     }
 
     fn walked_tables(&self) -> Option<Tables<'a>> {

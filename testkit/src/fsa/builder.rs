@@ -53,7 +53,8 @@ pub fn chain(length: usize) -> File {
     repeat(b"a", length, false)
 }
 
-fn repeat(letters: &[u8], times: usize, hash: bool) -> File {
+/// Every word of `times` of these letters, which are in rising order.
+pub fn repeat(letters: &[u8], times: usize, hash: bool) -> File {
     let mut packer = Packer::new(hash);
     let mut state = packer.add(&[], Some(0));
     for _ in 0..times {

@@ -8,7 +8,7 @@ mod lookup;
 mod packer;
 mod workloads;
 
-pub use builder::{Entries, Options, build, chain, ladder};
+pub use builder::{Entries, Options, build, chain, ladder, repeat};
 pub use file::{FINAL, File};
 pub use lookup::lookup;
 pub use packer::Packer;
