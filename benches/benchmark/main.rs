@@ -3,6 +3,7 @@
 //! `cargo bench --bench benchmark -- [SECTION]... [FILE]...`; docs/performance.md describes the method.
 
 mod daemon;
+mod grammar;
 mod hook;
 mod inputs;
 mod large;
@@ -27,10 +28,11 @@ struct Section {
     run: fn(&Scratch) -> Result<Table>,
 }
 
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 9] = [
     Section { name: "large", title: "One large file", run: large::generated },
     Section { name: "many", title: "Many files", run: many::files },
     Section { name: "rules", title: "Users' rules", run: many::rules },
+    Section { name: "grammar", title: "A large grammar", run: grammar::run },
     Section { name: "hook", title: "The pre-commit hook", run: hook::run },
     Section { name: "daemon", title: "The daemon", run: daemon::run },
     Section { name: "scaling", title: "Ten times the input", run: scaling::run },

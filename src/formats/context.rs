@@ -1,8 +1,12 @@
 //! What a decoder may know about a file besides its bytes.
 
+use std::sync::Arc;
+
+use super::flex::ScannerSource;
+use super::ptkq::Grammar;
 use super::xpat::DataDictionary;
 
-/// A file's name and companions. Only XPAT's rules depend on them.
+/// A file's name and companions.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Context<'a> {
@@ -14,6 +18,12 @@ pub struct Context<'a> {
     pub dictionary: Option<&'a DataDictionary>,
     /// That database's text.
     pub text: Option<Text<'a>>,
+    /// The flex scanner that loads the file.
+    pub scanner: Option<&'a ScannerSource>,
+    /// Scanners that only share the file's name. One counts if the file has the set that it loads.
+    pub(crate) scanners_beside: &'a [Arc<ScannerSource>],
+    /// The tree-sitter grammar that a PTKQ module will run against.
+    pub grammar: Option<&'a Grammar>,
 }
 
 impl<'a> Context<'a> {

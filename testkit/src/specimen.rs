@@ -1,6 +1,8 @@
 //! A file to check, with the companions that its rules need.
 
 use fmtlint::formats::Text;
+use fmtlint::formats::flex::ScannerSource;
+use fmtlint::formats::ptkq::Grammar;
 use fmtlint::formats::xpat::DataDictionary;
 use fmtlint::{Context, Findings, Format};
 
@@ -11,11 +13,20 @@ pub struct Specimen {
     pub bytes: Vec<u8>,
     pub dictionary: Option<Vec<u8>>,
     pub text: Option<Vec<u8>>,
+    pub scanner: Option<Vec<u8>>,
+    pub grammar: Option<Vec<u8>>,
 }
 
 impl Specimen {
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), bytes: bytes.into(), dictionary: None, text: None }
+        Self {
+            name: name.into(),
+            bytes: bytes.into(),
+            dictionary: None,
+            text: None,
+            scanner: None,
+            grammar: None,
+        }
     }
 
     /// Calls `job` with the specimen's name and companions.
@@ -25,6 +36,9 @@ impl Specimen {
         let mut context = Context::named(self.name.as_bytes());
         context.dictionary = dictionary.as_ref();
         context.text = self.text.as_deref().map(Text::Bytes);
+        let scanner = self.scanner.as_deref().map(|bytes| ScannerSource::parse(bytes).expect("it parses"));
+        let grammar = self.grammar.as_deref().map(|bytes| Grammar::parse(bytes).expect("it parses"));
+        (context.scanner, context.grammar) = (scanner.as_ref(), grammar.as_ref());
         job(&context)
     }
 

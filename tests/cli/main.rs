@@ -2,6 +2,7 @@
 
 mod baseline;
 mod check;
+mod companions;
 mod config;
 mod corpus;
 mod daemon;

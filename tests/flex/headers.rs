@@ -106,7 +106,7 @@ fn both_strings_end_inside_the_header() {
         &[r#"header-string 20+4 th_name: th_name "yyta" has no NUL in the 24-byte header"#],
     );
     assert_skips(&cut_to(24), &[THE_TABLES]);
-    assert_valid(&named("12345tables"));
+    assert_valid(&named("abcdetables"));
 }
 
 #[test]

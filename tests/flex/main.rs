@@ -10,6 +10,8 @@ mod model;
 mod real_flex;
 mod recognition;
 mod robustness;
+mod scanner;
+mod stale_pairs;
 mod support;
 mod tables;
 mod walks;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::Command;
-use std::{env, fs, process};
+use std::{env, fs, process, thread};
 
 use fmtlint::formats::flex::{self, Layout};
 
@@ -67,7 +67,7 @@ fn assert_valid_in(scanner: &str, layouts: &[(Layout, &[&str])], alphabets: &[(&
     }
 }
 
-fn has_flex() -> bool {
+pub fn has_flex() -> bool {
     let is_installed = Command::new("flex").arg("--version").output().is_ok();
     if !is_installed {
         assert!(env::var_os("CI").is_none(), "flex is not installed, and CI must check its fresh tables");
@@ -78,8 +78,9 @@ fn has_flex() -> bool {
     is_installed
 }
 
-struct Run {
-    tables: Vec<u8>,
+pub struct Run {
+    pub tables: Vec<u8>,
+    pub scanner: String,
     statistics: String,
 }
 
@@ -91,17 +92,23 @@ impl Run {
     }
 }
 
-fn run_flex(scanner: &str, options: &[&str]) -> Run {
+pub fn run_flex(scanner: &str, options: &[&str]) -> Run {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/flex/scanners/{scanner}.l"));
-    let name = format!("flex-{}-{scanner}{}", process::id(), options.concat());
+    run_flex_on(&fs::read_to_string(source).unwrap(), options)
+}
+
+pub fn run_flex_on(rules: &str, options: &[&str]) -> Run {
+    let name = format!("flex-{}-{:?}", process::id(), thread::current().id());
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     fs::create_dir_all(&folder).unwrap();
+    fs::write(folder.join("in.l"), rules).unwrap();
     let mut flex = Command::new("flex");
-    flex.args(options).args(["--verbose", "--tables-file=out.tables"]).arg(source);
+    flex.args(options).args(["--verbose", "--tables-file=out.tables", "--outfile=out.c", "in.l"]);
     let output = flex.current_dir(&folder).env("LC_ALL", "C").output().unwrap();
     let statistics = String::from_utf8_lossy(&output.stderr).into_owned();
-    assert!(output.status.success(), "flex {options:?} {scanner}.l failed: {statistics}");
+    assert!(output.status.success(), "flex {options:?} failed on {rules}: {statistics}");
     let tables = fs::read(folder.join("out.tables")).unwrap();
+    let scanner = fs::read_to_string(folder.join("out.c")).unwrap();
     fs::remove_dir_all(folder).unwrap();
-    Run { tables, statistics }
+    Run { tables, scanner, statistics }
 }

@@ -3,9 +3,11 @@
 mod automata;
 mod envelope;
 mod flow;
+mod grammar;
 mod instructions;
 mod model;
 mod real_files;
+mod results;
 mod robustness;
 mod structure;
 mod tables;
@@ -39,15 +41,17 @@ fn with_definition(ops: impl IntoIterator<Item = Op>) -> Image {
 
 #[track_caller]
 fn assert_valid(bytes: &[u8]) {
-    let findings = check(bytes);
-    assert_eq!((findings.kept(), findings.skipped()), (&[][..], &[][..]));
+    assert_eq!(assert_rules(bytes, &[]).skipped(), [""; 0]);
 }
 
 /// Asserts which rules are broken, in order. The ids are given without `ptkq/`.
+///
+/// Most tests write effects with no regard to the types, so `result-type` is left to `results`.
 #[track_caller]
 fn assert_rules(bytes: &[u8], rules: &[&str]) -> Findings {
     let findings = check(bytes);
-    let found: Vec<_> = findings.kept().iter().map(|finding| &finding.rule["ptkq/".len()..]).collect();
+    let found = findings.kept().iter().map(|finding| &finding.rule["ptkq/".len()..]);
+    let found: Vec<_> = found.filter(|&rule| rule != "result-type").collect();
     assert_eq!(found, rules, "{findings:#?}");
     findings
 }

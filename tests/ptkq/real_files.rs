@@ -6,7 +6,7 @@ use fmtlint_testkit::ptkq::{KIT, read_back};
 
 use crate::{assert_rules, assert_valid};
 
-fn fixture(name: &str) -> Vec<u8> {
+pub fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("testkit/fixtures/ptkq/{name}.ptkq")))
         .unwrap()
 }
@@ -19,7 +19,8 @@ fn sound_modules_are_valid_and_our_writer_reproduces_them() {
     {
         let bytes = fixture(name);
         assert_valid(&bytes);
-        (KIT.raw)(&bytes);
+        let findings = (KIT.raw)(&bytes);
+        assert_eq!((findings.kept(), findings.notes()), (&[][..], &[][..]), "{name}");
         assert!(read_back(&bytes).write().bytes == bytes, "{name} is written differently");
     }
 }

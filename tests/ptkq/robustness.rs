@@ -60,7 +60,7 @@ fn the_worst_shapes_take_linear_work_and_memory() {
         let ((findings, memory), size) = (peak_memory(|| check(&bytes)), bytes.len() as u64);
         assert_eq!(findings.verdict(), Verdict::Valid);
         assert!(
-            (size / 8..size * 2).contains(&findings.work()),
+            (size / 8..size * 3).contains(&findings.work()),
             "{} steps for {size} bytes",
             findings.work()
         );

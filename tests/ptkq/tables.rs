@@ -13,7 +13,7 @@ fn string_offsets_rise_to_the_size_of_the_blob() {
     assert_valid(&image.patched(entry(4), [34]));
     let message = "string 4 starts at 33, before the previous one at 34";
     let findings = assert_only(&image.patched(entry(4), [33]), "string-table", (entry(4), 4), message);
-    assert_eq!(findings.skipped(), ["the text of each string"]);
+    assert_eq!(findings.skipped(), ["the text of each string", "the types of results"]);
     assert_valid(&image.patched(entry(10), [76]));
     let message = "string 4 starts at 77, past str_blob_size, 76";
     assert_only(&image.patched(entry(4), [77]), "string-table", (entry(4), 4), message);
@@ -174,7 +174,7 @@ fn kinds_and_member_ranges_are_bounded_and_their_effects_are_not_blamed() {
         (at + 3, 1),
         "type 5: kind is 9; it must be at most 8",
     );
-    assert_eq!(findings.skipped(), ["the owners of the members that effects name"]);
+    assert_eq!(findings.skipped(), ["the owners of the members that effects name", "the types of results"]);
     assert_valid(&with_type(kind::STRUCT, 0, 3).bytes);
     assert_valid(&edited(|m| m.type_defs.push(TypeDef::new(kind::ENUM, 3, 0))).bytes);
     let message = "type 5: its 1 members from 3 end at 4, but TypeMembers has 3";

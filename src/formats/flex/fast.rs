@@ -7,6 +7,7 @@ use super::actions::{self, report_no_default_rule};
 use super::array::{Array, Cell, with_cells};
 use super::classes::{self, MOST_CLASSES};
 use super::directory::Directory;
+use super::records::{offset_of, rule_of, verify_of};
 use super::states::{THE_WALKS, report_jam, report_unreached};
 use super::{Automaton, TableId};
 use crate::catalogue::flex::{
@@ -253,17 +254,4 @@ impl<'a, C: Cell> Records<'a, C> {
         self.set(index, mark | flags);
         mark & flags == 0
     }
-}
-
-/// Where a record's `verify` is among the table's values.
-fn verify_of(record: i64) -> i64 {
-    record.saturating_mul(2)
-}
-
-fn offset_of(record: i64) -> i64 {
-    verify_of(record).saturating_add(1)
-}
-
-fn rule_of(state: i64) -> i64 {
-    offset_of(state.saturating_sub(1))
 }

@@ -40,6 +40,14 @@ pub(super) fn check(directory: &Directory<'_>, findings: &mut Findings) -> Optio
     Some(states.automaton(actions.rules, alphabet_size))
 }
 
+/// Looks up the transitions of a sound set.
+pub(super) fn transitions<'a>(
+    directory: &Directory<'a>,
+) -> Option<impl Fn(i64, i64) -> Option<i64> + use<'a>> {
+    let matrix = Matrix::read(directory, &mut Findings::default())?;
+    Some(move |state, class| matrix.step(state, class).target)
+}
+
 #[derive(Debug)]
 struct Matrix<'a> {
     nxt: Array<'a>,

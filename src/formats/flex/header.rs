@@ -98,8 +98,8 @@ impl<'a> Header<'a> {
             );
             findings.report(VERSION, self.span(FIXED_SIZE, version.len()), "th_version", message);
         }
-        if !name.ends_with(NAME_SUFFIX) {
-            let message = format_args!("th_name is {}, but must end in \"tables\"", Quoted(name));
+        if let Some(allowed) = name_fault(name) {
+            let message = format_args!("th_name is {}, but must {allowed}", Quoted(name));
             findings.report(SET_NAME, Span::new(self.start_of(rest), name.len() as u64), "th_name", message);
         }
         self.check_fit(padding, findings)
@@ -125,6 +125,18 @@ impl<'a> Header<'a> {
     /// The file offset of the last bytes of the header.
     fn start_of(&self, ending: &[u8]) -> u64 {
         self.span(0, self.size as usize).end().saturating_sub(ending.len() as u64)
+    }
+}
+
+/// The prefix also starts the names of the scanner's functions. Compilers take `$` and letters beyond ASCII.
+fn name_fault(name: &[u8]) -> Option<&'static str> {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '\u{a0}'..);
+    let is_identifier =
+        |name: &str| name.chars().all(is_allowed) && !name.starts_with(|c: char| c.is_ascii_digit());
+    if name.ends_with(NAME_SUFFIX) {
+        (!str::from_utf8(name).is_ok_and(is_identifier)).then_some("be a C identifier")
+    } else {
+        Some("end in \"tables\"")
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Set<'a> {
     body: &'a [u8],
     pub(super) layout: Option<Layout>,
     pub(super) automaton: Option<Automaton>,
+    /// Whether its tables were checked in full and have no error.
+    pub(super) is_sound: bool,
 }
 
 impl<'a> Set<'a> {
@@ -27,7 +29,7 @@ impl<'a> Set<'a> {
     pub(super) fn new(header: Header<'a>, bytes: &'a [u8]) -> Self {
         let whole = bytes.get(..header.set_size as usize).unwrap_or(bytes);
         let body = whole.get(header.size as usize..).filter(|_| header.has_loadable_size());
-        Self { header, body: body.unwrap_or_default(), layout: None, automaton: None }
+        Self { header, body: body.unwrap_or_default(), layout: None, automaton: None, is_sound: false }
     }
 
     /// Where the set starts in the file.

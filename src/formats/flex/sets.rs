@@ -121,6 +121,7 @@ fn report_cut(offset: u64, rest: &[u8], field: &'static str, needed: u32, findin
 
 /// Checks the tables and records what they amount to. `None` if a fault ended the checks early.
 fn check_tables(set: &mut Set<'_>, budget: &mut Budget, findings: &mut Findings) -> Option<()> {
+    let errors = findings.error_count();
     let directory = Directory::read(set, findings)?;
     set.layout = directory.layout();
     let layout = directory.check_members(findings)?;
@@ -131,6 +132,7 @@ fn check_tables(set: &mut Set<'_>, budget: &mut Budget, findings: &mut Findings)
         Layout::Fast => fast::check(&directory, findings),
     };
     set.automaton = Some(automaton?);
+    set.is_sound = findings.error_count() == errors;
     canonical::check(&directory, findings);
     Some(())
 }

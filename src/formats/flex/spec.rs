@@ -1,7 +1,10 @@
 //! The format as the rest of the crate sees it.
 
-use std::fmt;
+use std::path::Path;
+use std::{fmt, io};
 
+use super::companions;
+use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
 use crate::formats::file_format::{FileFormat, Promise};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
@@ -21,8 +24,8 @@ impl FileFormat for Spec {
         super::recognise::recognise(probe)
     }
 
-    fn decode<'a>(&self, bytes: &'a [u8], _context: &Context<'_>) -> Decoded<Model<'a>> {
-        super::decode(bytes).map(Model::Flex)
+    fn decode<'a>(&self, bytes: &'a [u8], context: &Context<'_>) -> Decoded<Model<'a>> {
+        super::decode_with(bytes, context).map(Model::Flex)
     }
 
     fn promised_length(&self, bytes: &[u8]) -> Option<u64> {
@@ -35,5 +38,14 @@ impl FileFormat for Spec {
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {
         if let Model::Flex(model) = model { super::dump::dump(model, out) } else { Ok(()) }
+    }
+
+    fn companion_kinds(&self) -> &'static [&'static CompanionKind] {
+        static KINDS: [&CompanionKind; 1] = [&companions::SCANNER];
+        &KINDS
+    }
+
+    fn companions(&self, file: &Path, loader: &dyn Loader) -> io::Result<Option<Box<dyn CompanionSet>>> {
+        companions::find(file, loader).map(Some)
     }
 }

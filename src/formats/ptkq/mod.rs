@@ -4,8 +4,10 @@
 
 mod accidents;
 mod check;
+mod companions;
 mod dump;
 mod fields;
+mod grammar;
 mod instruction;
 mod layout;
 mod model;
@@ -15,6 +17,7 @@ mod records;
 mod spec;
 mod stored;
 
+pub use grammar::{Grammar, GrammarError};
 pub use instruction::{Call, Instruction, Match, Operation};
 pub use layout::{Section, SectionKind};
 pub use model::{Contents, Header, Module};
@@ -23,7 +26,7 @@ pub use records::{Entrypoint, Regex, Symbol, TypeDef, TypeKind, TypedName};
 pub(super) use spec::Spec;
 pub use stored::Stored;
 
-use super::Decoded;
+use super::{Context, Decoded};
 use crate::finding::Findings;
 
 const MAGIC: &[u8] = b"PTKQ";
@@ -33,8 +36,13 @@ const PLACEHOLDER: &[u8] = b"Beauty will save the world";
 
 /// Checks `bytes` as a Plotnik module. There is a model if the 64-byte header is there.
 pub fn decode(bytes: &[u8]) -> Decoded<Module<'_>> {
+    decode_with(bytes, &Context::default())
+}
+
+/// Like [`decode`], and compares the module with the context's grammar.
+pub fn decode_with<'a>(bytes: &'a [u8], context: &Context<'_>) -> Decoded<Module<'a>> {
     let mut findings = Findings::default();
     let model = Module::read(bytes);
-    check::file(bytes, model.as_ref(), &mut findings);
+    check::file(bytes, model.as_ref(), context.grammar, &mut findings);
     Decoded { model, findings }
 }

@@ -142,6 +142,10 @@ impl<'a> Contents<'a> {
         self.code().sweep().map_while(Result::ok)
     }
 
+    pub(super) fn type_member(&self, index: u32) -> Option<TypedName> {
+        self.region(SectionKind::TypeMembers).part(u64::from(index).saturating_mul(4), 4).map(TypedName::read)
+    }
+
     pub(super) fn code(&self) -> Code<'a> {
         Code { region: self.region(SectionKind::Transitions), has_predicates: self.flags.is_none() }
     }

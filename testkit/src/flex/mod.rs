@@ -6,6 +6,7 @@ mod layouts;
 mod raw;
 mod reseal;
 mod scanner;
+mod source;
 mod workloads;
 
 use fmtlint::catalogue::flex::{EOB_STATE, SET_SIZE};
@@ -14,6 +15,7 @@ use fmtlint::formats::flex::Layout;
 use fmtlint::{Context, Findings, Format, Rule};
 pub use raw::{RawSet, RawTable};
 pub use scanner::{Fallback, HEAD, Scanner, TAIL};
+pub use source::{fuzz_scanner, scanner_seeds, scanner_source};
 pub use workloads::{def_chain, trailing_rules};
 
 use crate::{Kit, Specimen, properties};
@@ -66,6 +68,7 @@ fn damaged() -> Vec<(&'static Rule, Specimen)> {
             }
         }
     }
+    cases.extend(source::mismatched());
     cases
 }
 

@@ -85,6 +85,19 @@ pub static ALL: &[(&Rule, Plant)] = &[
             m.program.push(Match::new(nav::DOWN).then(&[]));
         })
     }),
+    (rules::NAMED_AND_ANONYMOUS, |mut m, _| {
+        let node_type = m.node_types.first()?[0];
+        let test = |class| Match { class, node_type, ..Match::new(nav::DOWN) }.then(&[3]);
+        m.program.extend([class::NAMED, class::ANONYMOUS].map(test));
+        Some(m.write().bytes)
+    }),
+    (rules::RESULT_TYPE, |m, _| {
+        edit(m, |m| {
+            m.entrypoint_of_type(m.program.len(), m.type_defs.len() as u16);
+            m.type_defs.push(TypeDef::new(kind::NODE, 0, 0));
+            m.program.push(Op::Return);
+        })
+    }),
     (rules::SYMBOL_TABLE, |m, _| edit(m, |m| m.node_fields.push([0, 1]))),
     (rules::RESERVED, |m, pick| patch(&m, 62 + pick % 2, [1])),
     (rules::PADDING, |m, pick| patch_new_instruction(m, Match::default().then(&[3, 3]), 12 + pick % 4, [1])),

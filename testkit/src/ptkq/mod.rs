@@ -2,6 +2,7 @@
 
 pub mod automaton;
 mod faults;
+mod grammar;
 mod oracle;
 pub mod program;
 mod read_back;
@@ -10,8 +11,10 @@ mod structured;
 pub mod workloads;
 mod writer;
 
+use fmtlint::catalogue::ptkq::GRAMMAR_ID;
 use fmtlint::formats::Probe;
 use fmtlint::{Context, Findings, Format, Rule};
+pub use grammar::{fuzz_grammar, parser_source, sample_grammar};
 pub use oracle::assert_agreement;
 pub use read_back::read_back;
 pub use writer::{Entrypoint, Image, Module, TypeDef, Version, kind, seal};
@@ -45,7 +48,11 @@ fn damaged() -> Vec<(&'static Rule, Specimen)> {
         let bytes = plant(sample::query(), 1).expect("the sample has room for every fault");
         (rule, Specimen::new(format!("{}.ptkq", rule.id.replace('/', "-")), bytes))
     };
-    faults::ALL.iter().map(specimen).collect()
+    let other_grammar = Specimen {
+        grammar: Some(sample_grammar().replace("= 134", "= 135").into()),
+        ..Specimen::new("other-grammar.ptkq", sample::query().write().bytes)
+    };
+    faults::ALL.iter().map(specimen).chain([(GRAMMAR_ID, other_grammar)]).collect()
 }
 
 fn raw(bytes: &[u8]) -> Findings {

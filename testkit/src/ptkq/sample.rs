@@ -22,6 +22,11 @@ pub mod index {
     pub const COMPARE: usize = 12;
 }
 
+/// The type of `Main` in [`query`].
+pub const MAIN_TYPE: u16 = 2;
+/// An array type of [`query`]. It is also the type of what a definition without effects gives.
+pub const ARRAY_TYPE: u16 = 3;
+
 /// Two definitions: `Main` collects an array of `Item`, which is a tagged capture of a node's text.
 pub fn query() -> Module {
     let mut module = Module::new();
@@ -44,7 +49,7 @@ pub fn query() -> Module {
     module.members = vec![[items, 3], [leaf, 5], [name, 6]];
     module.type_names = vec![[main, 2], [item, 4]];
     module.entrypoints = vec![
-        Entrypoint { name: main, target: index::ROOT, result_type: 2 },
+        Entrypoint { name: main, target: index::ROOT, result_type: MAIN_TYPE },
         Entrypoint { name: item, target: index::ITEM, result_type: 4 },
     ];
     module.program.extend(definitions(0, cafe));
@@ -87,7 +92,7 @@ pub fn every_size() -> Module {
         TypeDef::new(kind::ALIAS, 2, 0),
         TypeDef::new(kind::NON_EMPTY_ARRAY, 0, 0),
     ];
-    module.entrypoint(4);
+    module.entrypoint_of_type(4, 1);
     let opening =
         Match { pre: vec![OBJ, NULL, CLEAR], post: vec![NODE, SUPPRESS_BEGIN], ..Match::new(nav::DOWN) };
     module.program.extend([

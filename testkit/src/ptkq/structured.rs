@@ -1,7 +1,8 @@
 //! Builds any valid module from entropy, and then breaks it.
 
 use arbitrary::{Arbitrary, Result, Unstructured};
-use fmtlint::{Context, Findings, Format, Verdict};
+use fmtlint::catalogue::ptkq::RESULT_TYPE;
+use fmtlint::{Context, Finding, Findings, Format, Verdict};
 
 use super::automaton::Automaton;
 use super::program::{Match, Op, effect, nav, operator};
@@ -18,7 +19,10 @@ pub(super) fn run(entropy: &[u8]) -> Option<Findings> {
     let module = module(source).ok()?;
 
     let bytes = module.write().bytes;
-    assert_eq!(properties::check(Format::Ptkq, &bytes, &Context::default()).kept(), [], "{module:?}");
+    // The effects are drawn with no regard to the types.
+    let is_untyped = |finding: &Finding| finding.rule == RESULT_TYPE.id;
+    let findings = properties::check(Format::Ptkq, &bytes, &Context::default());
+    assert!(findings.kept().iter().all(is_untyped), "{findings:#?} {module:?}");
     assert_agreement(&bytes);
     let mut decoded = read_back(&bytes);
     for ((_, padded), (_, automaton)) in decoded.regexes.iter_mut().zip(&module.regexes) {
@@ -29,7 +33,7 @@ pub(super) fn run(entropy: &[u8]) -> Option<Findings> {
     let findings = properties::check(Format::Ptkq, &plant(module, pick.into())?, &Context::default());
     assert!(findings.count(rule) > 0, "{} is not reported: {findings:#?}", rule.id);
     assert!(
-        findings.kept().iter().all(|finding| finding.rule == rule.id),
+        findings.kept().iter().all(|finding| finding.rule == rule.id || is_untyped(finding)),
         "more than {}: {findings:#?}",
         rule.id
     );
@@ -187,9 +191,9 @@ impl Builder<'_, '_> {
 
     fn capture(&mut self) -> Result<Match> {
         let mut operands = Match::new(self.moving_nav()?);
-        operands.class = self.up_to(2)? as u8;
-        if operands.class != 0 {
+        if self.up_to(2)? != 0 {
             operands.node_type = self.source.choose(&self.module.node_types)?[0];
+            operands.class = 1 + operands.node_type as u8 % 2;
         }
         operands.field = self.field()?;
         operands.pre = vec![effect::CLEAR; self.up_to(7)?];

@@ -36,7 +36,7 @@ pub fn program(size: u64) -> Module {
     let mut module = sample::query();
     for _ in 0..items(size, 140, 15) {
         let shift = module.program.len() - index::ROOT;
-        module.entrypoint(index::ROOT + shift);
+        module.entrypoint_of_type(index::ROOT + shift, sample::MAIN_TYPE);
         module.program.extend(sample::definitions(shift, 1));
     }
     module
@@ -47,7 +47,7 @@ pub fn many_entrypoints(size: u64) -> Module {
     let mut module = sample::query();
     for _ in 0..items(size, 29, 1) {
         let here = module.program.len();
-        module.entrypoint(here);
+        module.entrypoint_of_type(here, sample::ARRAY_TYPE);
         module.program.push(Match::default().then(&[here + 1]));
     }
     module.program.push(Op::Return);
@@ -90,7 +90,7 @@ pub fn deep_scopes(size: u64) -> Module {
     module.program.push(Op::Return);
     for [open, close] in [[OBJ, END_OBJ], [ARR, END_ARR], [SUPPRESS_BEGIN, SUPPRESS_END]] {
         let here = module.program.len();
-        module.entrypoint(here);
+        module.entrypoint_of_type(here, sample::ARRAY_TYPE);
         module.program.extend([
             Match::effects(&[open]).then(&[here + 1]),
             Op::Call { nav: nav::DOWN, field: 0, return_to: here + 2, callee },

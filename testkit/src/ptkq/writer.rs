@@ -81,8 +81,12 @@ impl Module {
 
     /// Adds an entrypoint with a name of its own, whose result is type 0.
     pub fn entrypoint(&mut self, target: usize) {
+        self.entrypoint_of_type(target, 0);
+    }
+
+    pub fn entrypoint_of_type(&mut self, target: usize, result_type: u16) {
         let name = self.string(format!("Rule{}", self.entrypoints.len()));
-        self.entrypoints.push(Entrypoint { name, target, result_type: 0 });
+        self.entrypoints.push(Entrypoint { name, target, result_type });
     }
 
     pub fn without_regexes(mut self) -> Self {

@@ -61,6 +61,11 @@ format_targets!(
     xpat: XPAT_RAW XPAT_STRUCTURED
 );
 
+pub static FLEX_SCANNER: Target = Target { run: flex::fuzz_scanner, seeds: |_| flex::scanner_seeds() };
+
+pub static PTKQ_GRAMMAR: Target =
+    Target { run: ptkq::fuzz_grammar, seeds: |_| vec![ptkq::sample_grammar().into()] };
+
 pub static XPAT_DICTIONARY: Target = Target {
     run: |bytes| without_findings(xpat::fuzz_dictionary, bytes),
     seeds: |seeds| seeds.of(&xpat::KIT).filter_map(|file| file.dictionary).collect(),

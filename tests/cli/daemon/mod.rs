@@ -43,7 +43,7 @@ fn lines(stream: impl Read + Send + 'static) -> Receiver<String> {
 
 impl<'a> Daemon<'a> {
     /// Watches `data`, with the default state, and waits until it is ready.
-    fn start(scratch: &'a Scratch, flags: &str) -> Self {
+    pub fn start(scratch: &'a Scratch, flags: &str) -> Self {
         Self::spawn(scratch, &mut scratch.fmtlint(&format!("{WATCH} {flags}"))).until_ready()
     }
 
@@ -83,7 +83,7 @@ impl<'a> Daemon<'a> {
 
     /// Asserts that these are the very next events, in any order, and returns the last.
     #[track_caller]
-    fn expect(&self, expected: &[&str]) -> Value {
+    pub fn expect(&self, expected: &[&str]) -> Value {
         let mut awaited = expected.to_vec();
         loop {
             let event = self.next();

@@ -12,6 +12,7 @@ pub(super) use trailing::Budget;
 
 use super::actions::Actions;
 use super::array::Array;
+use super::bits::Bits;
 use super::classes::{self, ALPHABET_SIZES, MOST_CLASSES};
 use super::directory::Directory;
 use super::states::{States, THE_WALKS};
@@ -60,6 +61,21 @@ pub(super) fn check(
         findings.skip(THE_WALKS);
     }
     Some(states.automaton(actions.rules, alphabet_size))
+}
+
+/// Looks up the transitions of a sound set. No link is followed twice for one class, so a target that was
+/// already given may come back as `None`.
+pub(super) fn transitions<'a>(
+    directory: &Directory<'a>,
+) -> Option<impl FnMut(i64, i64) -> Option<i64> + use<'a>> {
+    let rows = Rows::read(directory, &mut Findings::default())?;
+    let classes = rows.states.classes;
+    let mut asked = Bits::up_to(rows.jam.saturating_mul(classes));
+    Some(move |state, class| {
+        let slot =
+            rows.search(state, class, |row| asked.insert(row.wrapping_mul(classes).wrapping_add(class)))?;
+        Some(rows.nxt.at(slot)).filter(|&target| target != rows.jam)
+    })
 }
 
 #[derive(Debug)]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::shared::{Ids, Item, check_reserved, check_zeros};
 use super::steps::Steps;
-use super::symbols::Symbols;
+use super::symbols::{Classes, Symbols};
 use super::types::Owners;
 use crate::catalogue::{Rule, ptkq as rules};
 use crate::finding::{Findings, Span};
@@ -21,7 +21,7 @@ pub(super) fn check(
     symbols: Symbols,
     owners: Option<Owners>,
     findings: &mut Findings,
-) {
+) -> Classes {
     findings.spend(steps.code.steps().into());
     let mut checker = Checker {
         steps,
@@ -34,6 +34,7 @@ pub(super) fn check(
         findings,
     };
     contents.instructions().for_each(|instruction| checker.instruction(&instruction));
+    checker.symbols.classes
 }
 
 struct Checker<'c, 'a> {
@@ -120,9 +121,7 @@ impl Checker<'_, '_> {
                 let message = format_args!("is {}; with node class 0 (any) it must be 0", node_type.value);
                 self.report(rules::NODE_KIND, node_type.span(), "node type", message);
             }
-            Some(_) => {
-                self.symbols.node_types.check_optional(self.item, "node type", node_type, self.findings)
-            }
+            Some(class) => self.symbols.check_node_type(self.item, class, node_type, self.findings),
         }
         self.symbols.node_fields.check_optional(self.item, "field", operands.field, self.findings);
     }

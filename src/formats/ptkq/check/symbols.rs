@@ -4,11 +4,19 @@ use super::bit_set::BitSet;
 use super::shared::{Ids, Item};
 use crate::catalogue::ptkq as rules;
 use crate::finding::Findings;
-use crate::formats::ptkq::{Contents, SectionKind, Stored};
+use crate::formats::ptkq::{Contents, NodeClass, SectionKind, Stored};
 
 pub(super) struct Symbols {
-    pub node_types: Operands,
+    node_types: Operands,
     pub node_fields: Operands,
+    pub classes: Classes,
+}
+
+/// The node types that instructions test as named nodes, and those that they test as anonymous ones.
+#[derive(Default)]
+pub(super) struct Classes {
+    named: BitSet,
+    anonymous: BitSet,
 }
 
 /// What an operand that names a node type, or a field, may be.
@@ -24,6 +32,7 @@ pub(super) fn check(contents: &Contents<'_>, findings: &mut Findings) -> Symbols
     Symbols {
         node_types: check_table(contents, SectionKind::NodeTypes, "NodeTypes entry", findings),
         node_fields: check_table(contents, SectionKind::NodeFields, "NodeFields entry", findings),
+        classes: Classes::default(),
     }
 }
 
@@ -60,6 +69,44 @@ fn check_table(
     }
     findings.skip("the node types and fields that instructions name");
     Operands::Unknown
+}
+
+impl Symbols {
+    #[inline]
+    pub fn check_node_type(
+        &mut self,
+        item: Item,
+        class: NodeClass,
+        id: Stored<u16>,
+        findings: &mut Findings,
+    ) {
+        self.node_types.check_optional(item, "node type", id, findings);
+        // An unlinked module names types by their text, which a named and an anonymous one may share.
+        if id.value == 0 || !matches!(self.node_types, Operands::Listed(..)) {
+            return;
+        }
+        let Classes { named, anonymous } = &mut self.classes;
+        let (same, other, [this_class, other_class]) = match class {
+            NodeClass::Named => (named, anonymous, ["named", "anonymous"]),
+            _ => (anonymous, named, ["anonymous", "named"]),
+        };
+        if same.insert(id.value.into()) && other.contains(id.value.into()) {
+            let message = format_args!(
+                "{item}: node type {} is tested as {this_class}, but an earlier step tests it as {other_class}; \
+                 it cannot be both",
+                id.value
+            );
+            findings.report(rules::NAMED_AND_ANONYMOUS, id.span(), "node type", message);
+        }
+    }
+}
+
+impl Classes {
+    /// `None` if the node type is tested as both, or not at all.
+    pub fn is_named(&self, id: u16) -> Option<bool> {
+        let is_named = self.named.contains(id.into());
+        (is_named != self.anonymous.contains(id.into())).then_some(is_named)
+    }
 }
 
 impl Operands {
