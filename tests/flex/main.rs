@@ -11,6 +11,7 @@ mod real_flex;
 mod recognition;
 mod robustness;
 mod scanner;
+mod scanner_outline;
 mod stale_pairs;
 mod support;
 mod tables;

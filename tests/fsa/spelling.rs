@@ -1,6 +1,7 @@
 //! The counts of words that Vespa's consumers never match.
 
 use fmtlint::formats::Value;
+use fmtlint::policy::facts::{Facts, Snapshot};
 use fmtlint::{Context, Format};
 use fmtlint_testkit::fsa::{Entries, Options, build, ladder, repeat};
 
@@ -76,4 +77,14 @@ fn a_word_lost_to_unsorted_input_comes_with_the_remedy() {
     let findings = fmtlint::formats::fsa::decode(&fixture("unsorted-warning")).findings;
     let rule = fmtlint::catalogue::find(&findings.kept()[0].rule).unwrap();
     assert!(rule.remedy.contains("`LC_ALL=C sort -u`"), "{rule:?}");
+}
+
+#[test]
+fn a_snapshot_has_only_the_counts_that_a_rule_compares() {
+    let bytes = fixture("upper");
+    let model = Format::Fsa.decode(&bytes, &Context::default()).model;
+    let facts = Facts::new(Format::Fsa, bytes.len() as u64, model.as_ref(), true);
+    let snapshot = Snapshot::take(&facts, true, |field| field.name == "words_not_utf8");
+    let kept: Vec<_> = snapshot.fields.keys().filter(|name| name.starts_with("words")).collect();
+    assert_eq!(kept, ["words", "words_not_utf8"]);
 }

@@ -121,6 +121,10 @@ fn a_file_that_is_no_whole_grammar_says_why() {
     assert_eq!(parse(&source.replace("ts_field_names", "other")), GrammarError::Malformed("ts_field_names"));
     assert_eq!(parse(&source.replace("sym_1 = 1", "sym_1 = 65536")), GrammarError::Malformed("an enum"));
     assert_eq!(parse(&source[..source.find("enum ts_field").unwrap()]), GrammarError::Cut);
+    assert_eq!(
+        parse(&source.replace("program", &"x".repeat(4097))),
+        GrammarError::Malformed("ts_symbol_names")
+    );
     for length in 0..source.find("ts_lex").unwrap() {
         parse(&source[..length]);
     }

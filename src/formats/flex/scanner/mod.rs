@@ -21,9 +21,10 @@ pub(super) fn check(sets: &[Set<'_>], context: &Context<'_>, findings: &mut Find
     let Some(first) = scanners().next() else { return };
     let loaded_by = |scanner: &ScannerSource| sets.iter().find(|set| set.name() == Some(scanner.set_name()));
     match scanners().find_map(|scanner| Some((scanner, loaded_by(scanner)?))) {
+        Some((_, set)) if !set.is_sound => findings.skip(THE_SCANNER),
         Some((scanner, set)) => {
             if compare(set, scanner, findings).is_none() {
-                findings.skip(THE_SCANNER);
+                findings.skip("the rest of the comparison with the scanner");
             }
         }
         // The damage may be what hides the set.
@@ -49,7 +50,6 @@ fn report_name(sets: &[Set<'_>], scanner: &ScannerSource, findings: &mut Finding
 
 /// `None` if a fault ended the comparison early.
 fn compare(set: &Set<'_>, scanner: &ScannerSource, findings: &mut Findings) -> Option<()> {
-    set.is_sound.then_some(())?;
     let pair = Pair {
         scanner,
         directory: Directory::read(set, &mut Findings::default())?,

@@ -9,6 +9,8 @@ use super::{GrammarError, NodeType};
 
 /// Ids have 16 bits, for node types and for fields.
 const MOST_CONSTANTS: usize = 2 << 16;
+/// Far above any real name. It keeps each comparison with a module's name cheap.
+const LONGEST_NAME: usize = 4096;
 const NAMES: &str = "ts_symbol_names";
 const METADATA: &str = "ts_symbol_metadata";
 const FIELDS: &str = "ts_field_names";
@@ -95,8 +97,7 @@ impl<'a> Parser<'a> {
 
     fn symbol_name(&mut self, id: u16) -> Option<()> {
         let Text(literal) = self.tokens.next()? else { return None };
-        let node_type =
-            NodeType { name: unescape(literal)?, public_id: id, is_named: false, is_hidden: true };
+        let node_type = NodeType { name: name(literal)?, public_id: id, is_named: false, is_hidden: true };
         self.tables.node_types.insert(id, node_type);
         Some(())
     }
@@ -125,7 +126,7 @@ impl<'a> Parser<'a> {
 
     fn field_name(&mut self, id: u16) -> Option<()> {
         match self.tokens.next()? {
-            Text(literal) => drop(self.tables.fields.insert(id, unescape(literal)?)),
+            Text(literal) => drop(self.tables.fields.insert(id, name(literal)?)),
             Word(b"NULL") => {}
             _ => return None,
         }
@@ -141,4 +142,8 @@ impl<'a> Parser<'a> {
     fn expect(&mut self, punctuation: u8) -> Option<()> {
         (self.tokens.next()? == Punctuation(punctuation)).then_some(())
     }
+}
+
+fn name(literal: &[u8]) -> Option<Vec<u8>> {
+    unescape(literal).filter(|name| name.len() <= LONGEST_NAME)
 }
