@@ -2,20 +2,28 @@
 
 use std::io::{self, Write};
 
+use super::location::Locator;
 use super::{Reporter, describe};
 use crate::check::Record;
 use crate::paths;
+use crate::policy::Policy;
 use crate::text::Escaped;
 
-pub(super) struct Github;
+pub(super) struct Github(Locator);
+
+impl Github {
+    pub(super) fn new(policy: &Policy) -> Self {
+        Self(Locator::new(&policy.base))
+    }
+}
 
 impl Reporter for Github {
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
+        let path = self.0.locate(&record.path);
         for finding in &record.report.findings {
-            let (file, title) = (property(paths::bytes(&record.path)), property(finding.rule.as_bytes()));
+            let (file, title) = (property(paths::bytes(&path)), property(finding.rule.as_bytes()));
             // The log shows only the message, so the path is in it too.
-            let message =
-                format!("{}: {}", paths::shown(&record.path), describe(&record.report, finding, "\n"));
+            let message = format!("{}: {}", paths::shown(&path), describe(&record.report, finding, "\n"));
             writeln!(
                 out,
                 "::{} file={file},line=1,title={title}::{}",

@@ -4,12 +4,22 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
+use super::location::Locator;
 use super::{Elements, Reporter, Summary, describe, fingerprinted};
 use crate::check::Record;
 use crate::finding::Severity;
+use crate::policy::Policy;
 
-#[derive(Default)]
-pub(super) struct Gitlab(Elements);
+pub(super) struct Gitlab {
+    locator: Locator,
+    issues: Elements,
+}
+
+impl Gitlab {
+    pub(super) fn new(policy: &Policy) -> Self {
+        Self { locator: Locator::new(&policy.base), issues: Elements::default() }
+    }
+}
 
 impl Reporter for Gitlab {
     fn begin(&mut self, out: &mut dyn Write) -> io::Result<()> {
@@ -17,9 +27,9 @@ impl Reporter for Gitlab {
     }
 
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
-        // GitLab wants no `./`, and a line even in a binary file.
-        let path = record.path.strip_prefix(".").unwrap_or(&record.path);
-        fingerprinted(record).try_for_each(|(finding, fingerprint)| {
+        let path = self.locator.locate(&record.path);
+        fingerprinted(&path, &record.report).try_for_each(|(finding, fingerprint)| {
+            // GitLab wants a line even in a binary file.
             let issue = json!({
                 "check_name": finding.rule,
                 "description": describe(&record.report, finding, " | "),
@@ -27,7 +37,7 @@ impl Reporter for Gitlab {
                 "severity": if finding.severity == Severity::Error { "major" } else { "minor" },
                 "location": { "path": path.to_string_lossy(), "lines": { "begin": 1 } },
             });
-            self.0.write(out, &issue)
+            self.issues.write(out, &issue)
         })
     }
 

@@ -5,13 +5,16 @@ use std::io::{self, Write};
 use quick_xml::Writer;
 use quick_xml::events::BytesText;
 
+use super::location::Locator;
 use super::{Reporter, Summary, describe};
 use crate::check::Record;
 use crate::finding::Severity;
 use crate::formats::Format;
 use crate::paths;
+use crate::policy::Policy;
 
 pub(super) struct Junit {
+    locator: Locator,
     /// The mildest finding that fails a case.
     failing: Severity,
     /// The cases are held back, since their counts come first.
@@ -21,9 +24,9 @@ pub(super) struct Junit {
 }
 
 impl Junit {
-    pub(super) fn new(deny_warnings: bool) -> Self {
-        let failing = if deny_warnings { Severity::Warning } else { Severity::Error };
-        Self { failing, cases: Vec::new(), tests: 0, failures: 0 }
+    pub(super) fn new(policy: &Policy) -> Self {
+        let failing = if policy.denies_warnings() { Severity::Warning } else { Severity::Error };
+        Self { locator: Locator::new(&policy.base), failing, cases: Vec::new(), tests: 0, failures: 0 }
     }
 }
 
@@ -31,7 +34,7 @@ impl Reporter for Junit {
     fn record(&mut self, _: &mut dyn Write, record: &Record) -> io::Result<()> {
         let report = &record.report;
         // XML cannot hold control characters even as references, so the path is escaped as for a terminal.
-        let path = paths::shown(&record.path).to_string();
+        let path = paths::shown(&self.locator.locate(&record.path)).to_string();
         let class = format!("fmtlint.{}", report.format.map_or("file", Format::name));
         let failure = report.findings.iter().find(|finding| finding.severity >= self.failing);
         let findings = report.findings.iter().map(|finding| {
@@ -46,6 +49,7 @@ impl Reporter for Junit {
         let case = xml.create_element("testcase").with_attributes([
             ("name", &*path),
             ("classname", &*class),
+            // GitLab links to the file by this, though the schema of Jenkins' xUnit plugin refuses it.
             ("file", &*path),
         ]);
         if details.is_empty() {

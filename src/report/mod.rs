@@ -6,6 +6,7 @@ mod github;
 mod gitlab;
 pub(crate) mod json;
 mod junit;
+mod location;
 mod palette;
 mod sarif;
 mod summary;
@@ -73,9 +74,9 @@ impl OutputFormat {
             Self::Jsonl => Box::new(json::Lines),
             Self::Json => Box::new(json::Document::default()),
             Self::Sarif => Box::new(sarif::Sarif::new(policy)),
-            Self::Junit => Box::new(junit::Junit::new(policy.denies_warnings())),
-            Self::Github => Box::new(github::Github),
-            Self::Gitlab => Box::new(gitlab::Gitlab::default()),
+            Self::Junit => Box::new(junit::Junit::new(policy)),
+            Self::Github => Box::new(github::Github::new(policy)),
+            Self::Gitlab => Box::new(gitlab::Gitlab::new(policy)),
         }
     }
 }
@@ -97,13 +98,13 @@ fn describe(report: &Report, finding: &Diagnostic, separator: &str) -> String {
     lines.join(separator)
 }
 
-/// Each finding with a fingerprint that tells it from all others and stays the same from run to run.
-fn fingerprinted(record: &Record) -> impl Iterator<Item = (&Diagnostic, String)> {
+/// Each finding with a fingerprint that tells it from all others and stays the same from run to run. `path` is
+/// as the [`location::Locator`] gives it.
+fn fingerprinted<'a>(path: &'a Path, report: &'a Report) -> impl Iterator<Item = (&'a Diagnostic, String)> {
     let mut occurrences: HashMap<&str, u64> = HashMap::new();
-    record.report.findings.iter().map(move |finding| {
+    report.findings.iter().map(move |finding| {
         let occurrence = occurrences.entry(&finding.rule).and_modify(|count| *count += 1).or_default();
-        let identity =
-            [paths::bytes(&record.path), format!("\0{}\0{occurrence}", finding.rule).as_bytes()].concat();
+        let identity = [paths::bytes(path), format!("\0{}\0{occurrence}", finding.rule).as_bytes()].concat();
         (finding, format!("{:032x}", xxhash_rust::xxh3::xxh3_128(&identity)))
     })
 }

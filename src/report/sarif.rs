@@ -6,6 +6,7 @@ use std::path::Path;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
+use super::location::Locator;
 use super::{Elements, Reporter, Summary, describe, fingerprinted};
 use crate::check::Record;
 use crate::paths;
@@ -19,13 +20,14 @@ const ESCAPED_IN_URI: &AsciiSet =
 
 pub(super) struct Sarif<'a> {
     policy: &'a Policy,
+    locator: Locator,
     results: Elements,
     cited: Vec<String>,
 }
 
 impl<'a> Sarif<'a> {
     pub(super) fn new(policy: &'a Policy) -> Self {
-        Self { policy, results: Elements::default(), cited: Vec::new() }
+        Self { policy, locator: Locator::new(&policy.base), results: Elements::default(), cited: Vec::new() }
     }
 
     fn cite(&mut self, rule: &str) -> usize {
@@ -56,7 +58,8 @@ impl Reporter for Sarif<'_> {
     }
 
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
-        for (finding, fingerprint) in fingerprinted(record) {
+        let path = self.locator.locate(&record.path);
+        for (finding, fingerprint) in fingerprinted(&path, &record.report) {
             // GitHub refuses a region with no line, even in a binary file.
             let mut region = json!({ "startLine": 1 });
             if let Some(span) = finding.span() {
@@ -68,8 +71,9 @@ impl Reporter for Sarif<'_> {
                 "ruleIndex": self.cite(&finding.rule),
                 "level": finding.severity.name(),
                 "message": message(&describe(&record.report, finding, "\n")),
-                "locations": [{ "physicalLocation": { "artifactLocation": { "uri": uri(&record.path) }, "region": region } }],
-                "partialFingerprints": { "fmtlint/v1": fingerprint },
+                "locations": [{ "physicalLocation": { "artifactLocation": { "uri": uri(&path) }, "region": region } }],
+                // GitHub tells alerts apart by the second alone, and would otherwise hash the file's first line.
+                "partialFingerprints": { "fmtlint/v1": fingerprint, "primaryLocationLineHash": format!("{fingerprint}:1") },
             });
             if let Some(cause) = &record.report.cause {
                 result["properties"] = json!({ "cause": cause });
@@ -94,7 +98,6 @@ fn message(text: &str) -> Value {
 }
 
 fn uri(path: &Path) -> String {
-    let path = path.strip_prefix(".").unwrap_or(path);
     let scheme = if path.is_absolute() { "file://" } else { "" };
     format!("{scheme}{}", percent_encode(paths::bytes(path), ESCAPED_IN_URI))
 }
