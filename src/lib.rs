@@ -52,3 +52,6 @@ pub use catalogue::Rule;
 pub use check::{Linter, Record};
 pub use finding::{Finding, Findings, Severity, Span, Verdict};
 pub use formats::{Context, Decoded, Format, Model};
+#[cfg(feature = "linter")]
+#[doc(hidden)]
+pub use source::git::output as git_output;

@@ -11,7 +11,7 @@ mod dependency;
 mod detect;
 mod error;
 mod file;
-mod git;
+pub(crate) mod git;
 mod identify;
 mod input;
 mod judge;

@@ -1,6 +1,5 @@
 //! Checks many files, from any source, and hands the results over in order.
 
-use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -54,17 +53,15 @@ impl<'a> Run<'a> {
         Self { policy, tree, files: Files::Walk(roots, options), previous: None, keep_hashes: false }
     }
 
-    /// What is staged under `roots`, or anywhere if there are none. `use_history` makes each file's version in
-    /// `HEAD` its last accepted one.
-    pub(crate) fn staged(policy: &'a Policy, roots: &[PathBuf], use_history: bool) -> io::Result<Self> {
-        let (tree, changes) = Changes::staged(policy, roots, use_history)?;
-        Ok(Self {
-            policy,
-            tree,
-            files: Files::Changes(Box::new(changes)),
-            previous: None,
-            keep_hashes: false,
-        })
+    /// The files that a change in git concerns.
+    pub(crate) fn changes(policy: &'a Policy, changes: Changes) -> Self {
+        let (tree, files) = (changes.tree(), Files::Changes(Box::new(changes)));
+        Self { policy, tree, files, previous: None, keep_hashes: false }
+    }
+
+    /// What the user should know besides the records, once those are in.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        if let Files::Changes(changes) = &self.files { changes.warnings() } else { Vec::new() }
     }
 
     /// Takes the file at this path as the last accepted version.
@@ -99,12 +96,11 @@ impl<'a> Run<'a> {
             Some(_) => paths::relative(&self.policy.base, &path).into_owned(),
             None => path,
         };
-        let before = changes.and_then(|changes| changes.previous(self.policy, &path));
         let subject = Subject {
             tree: &self.tree,
             path: &path,
             origin: if options.skip_unknown { Origin::Discovered } else { origin },
-            previous: before.as_ref().or(self.previous.as_ref()),
+            previous: self.previous.as_ref(),
             keep: Keep { hash: self.keep_hashes, snapshot: false },
         };
         let content = match (status, origin) {
@@ -115,15 +111,14 @@ impl<'a> Run<'a> {
             }
             (Status::ToCheck, Origin::Discovered) => self.tree.source.open(&path, options.follow_links),
         };
-        let opened = changes.and_then(|_| content.as_ref().ok().cloned());
-        let mut outcome = file::check(self.policy, subject, content);
-        if let Some(changes) = changes {
-            changes.concern(&path, &outcome).then_some(())?;
-            opened.inspect(|content| changes.advise(self.policy, subject, content, &mut outcome));
-        }
+        let outcome = match changes {
+            Some(changes) => changes.check(self.policy, subject, content)?,
+            None => file::check(self.policy, subject, content),
+        };
+        let is_needed = || origin == Origin::Named || changes.is_some_and(|changes| changes.lacks_objects());
         Some(match &outcome.report {
             Some(report) => CheckResult::Checked {
-                is_trouble: origin == Origin::Named && report.has(UNREADABLE),
+                is_trouble: report.has(UNREADABLE) && is_needed(),
                 hash: outcome.hash,
                 record: Box::new(outcome.into_record(typed(path))),
             },

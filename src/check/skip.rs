@@ -6,6 +6,7 @@ pub(crate) enum Skip {
     #[default]
     UnknownFormat,
     Link,
+    Submodule,
     Archive,
     Excluded,
     ExcludedDirectory,
@@ -23,6 +24,9 @@ impl Skip {
             }
             Self::Link => {
                 ["link", "link", "links", "it is a symbolic link; a walk follows those with --follow-links"]
+            }
+            Self::Submodule => {
+                ["submodule", "submodule", "submodules", "it is a submodule; run fmtlint inside it"]
             }
             Self::Archive => ["archive", "archive", "archives", "it is an archive"],
             Self::Excluded => ["excluded", "excluded file", "excluded files", "it is excluded"],

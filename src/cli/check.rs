@@ -6,9 +6,9 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use clap::builder::FalseyValueParser;
 use indicatif::ProgressBar;
 
+use super::git::{GitOptions, Runs};
 use super::options::{Global, Reading, Selecting};
 use super::reporting::{ReportOptions, Reporting};
 use super::{Exit, file_list, progress};
@@ -38,12 +38,6 @@ pub(super) struct Arguments {
     /// List each path that is passed over, with the reason
     #[arg(long)]
     show_skipped: bool,
-    /// Check what is staged in git's index, not the work tree
-    #[arg(long, conflicts_with_all = ["previous", "follow_links"])]
-    staged: bool,
-    /// With --staged, do not compare files with their versions in HEAD
-    #[arg(long, env = "FMTLINT_ACCEPT_CHANGES", value_parser = FalseyValueParser::new())]
-    accept_changes: bool,
     /// Take this file as the last accepted version of the one being checked
     #[arg(long, value_name = "OLD")]
     previous: Option<PathBuf>,
@@ -53,6 +47,8 @@ pub(super) struct Arguments {
     /// Record the findings in this baseline instead of reporting them
     #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
     write_baseline: Option<PathBuf>,
+    #[command(flatten)]
+    git: GitOptions,
     #[command(flatten)]
     selecting: Selecting,
     #[command(flatten)]
@@ -65,7 +61,7 @@ impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
         let started = Instant::now();
         let flags = Flags { deny_warnings: self.report.deny_warnings, ..self.reading.flags(&self.selecting) };
-        let policy = &global.policy(flags)?;
+        let policy = &self.git.policy(global, flags)?;
         let roots = &self.roots()?;
         for root in roots.iter().filter(|root| policy.excludes_directory(root) && root.is_dir()) {
             let shown = paths::shown(root);
@@ -76,8 +72,7 @@ impl Arguments {
             (_, Some(path)) => Some(BaselineFilter::gather(policy, path)?),
             _ => None,
         };
-        let mut run = self.plan(policy, roots)?;
-        run.keep_hashes = baseline.is_some();
+        let (runs, keep_hashes) = (self.plan(policy, roots)?, baseline.is_some());
 
         let named = [&self.files_from, &self.previous, &self.baseline, &self.write_baseline];
         let mut reporting =
@@ -105,17 +100,22 @@ impl Arguments {
             // A baseline is written whole, whoever is listening.
             if self.write_baseline.is_some() { ControlFlow::Continue(()) } else { flow }
         };
-        progress::with_bar(
-            !self.report.quiet,
-            || run.entries(),
-            |bar| run.for_each(|result| take(result, bar)),
-        );
+        for run in runs {
+            let mut run = run?;
+            run.keep_hashes = keep_hashes;
+            progress::with_bar(
+                !self.report.quiet,
+                || run.entries(),
+                |bar| run.for_each(|result| take(result, bar)),
+            );
+            run.warnings().iter().for_each(|warning| global.complain("warning", warning));
+        }
 
         if let Some(path) = self.write_baseline.as_ref().filter(|_| exit == Exit::Trouble) {
             let why = "since a path could not be read";
             global.complain("error", format_args!("{} was not written, {why}", paths::shown(path)));
         } else if let Some(baseline) = baseline {
-            let searched: &[PathBuf] = if self.staged || flow.is_break() { &[] } else { roots };
+            let searched: &[PathBuf] = if self.git.is_used() || flow.is_break() { &[] } else { roots };
             for stale in baseline.finish(searched).context("cannot write the baseline")?.iter() {
                 let _last = reporting.add(stale);
                 reporting.summary.checked -= 1;
@@ -136,15 +136,15 @@ impl Arguments {
                 file_list::read(list)
                     .with_context(|| format!("cannot read the list {}", paths::shown(list)))?,
             );
-        } else if roots.is_empty() && !self.staged {
+        } else if roots.is_empty() && !self.git.is_used() {
             roots.push(".".into());
         }
         Ok(roots)
     }
 
-    fn plan<'a>(&self, policy: &'a Policy, roots: &'a [PathBuf]) -> Result<Run<'a>> {
-        if self.staged {
-            return Run::staged(policy, roots, !self.accept_changes).context("cannot check the staged files");
+    fn plan<'a>(&self, policy: &'a Policy, roots: &'a [PathBuf]) -> Result<Runs<'a>> {
+        if self.git.is_used() {
+            return self.git.runs(policy, roots, self.skip_unknown);
         }
         let Self { follow_links, force_exclude, skip_unknown, .. } = *self;
         let options = WalkOptions { follow_links, force_exclude, skip_unknown };
@@ -156,6 +156,6 @@ impl Arguments {
             );
             run.compare_with(previous)?;
         }
-        Ok(run)
+        Ok(Box::new([Ok(run)].into_iter()))
     }
 }

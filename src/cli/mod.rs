@@ -6,6 +6,7 @@ mod config;
 mod dump;
 mod fields;
 mod file_list;
+mod git;
 mod hook;
 mod manuals;
 mod one_file;
@@ -42,7 +43,7 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
-    /// Check files, directories, standard input or git's index
+    /// Check files, directories, standard input, or git's index and commits
     Check(check::Arguments),
     /// Check files whenever they change
     Watch(watch::Arguments),
@@ -62,7 +63,7 @@ enum Command {
     Fields(fields::Arguments),
     /// Print the settings in force, and where each comes from
     Config(config::Arguments),
-    /// Install or remove git's pre-commit hook
+    /// Install or remove a git hook
     #[command(subcommand)]
     Hook(hook::Action),
     /// Print completions for a shell
@@ -94,7 +95,7 @@ pub fn main() -> ExitCode {
         Command::Explain(arguments) => arguments.run(&global),
         Command::Fields(arguments) => arguments.run(),
         Command::Config(arguments) => arguments.run(&global),
-        Command::Hook(action) => action.run(),
+        Command::Hook(action) => action.run(&global),
         Command::Completions(arguments) => arguments.run(),
         Command::Man(arguments) => arguments.run(),
     };

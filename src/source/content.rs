@@ -26,6 +26,12 @@ pub(crate) struct Content {
 enum Data {
     File(File),
     Memory(Vec<u8>),
+    Lazy(Box<dyn ReadAt>),
+}
+
+/// Bytes that are fetched when they are first asked for.
+pub(super) trait ReadAt: std::fmt::Debug + Send + Sync {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize>;
 }
 
 impl Content {
@@ -42,6 +48,10 @@ impl Content {
 
     pub(crate) fn of_bytes(bytes: Vec<u8>) -> Self {
         Self { size: bytes.len() as u64, data: Arc::new(Data::Memory(bytes)), stat: None }
+    }
+
+    pub(super) fn of_lazy(bytes: impl ReadAt + 'static, size: u64) -> Self {
+        Self { size, data: Arc::new(Data::Lazy(Box::new(bytes))), stat: None }
     }
 
     pub(crate) fn with_stat(self, stat: Option<FileStat>) -> Self {
@@ -89,6 +99,7 @@ impl Content {
             let read = match &*self.data {
                 Data::File(opened) => file::read_at(opened, rest, offset),
                 Data::Memory(bytes) => bytes.get(offset as usize..).unwrap_or_default().read(rest),
+                Data::Lazy(bytes) => bytes.read_at(rest, offset),
             };
             match read {
                 Ok(0) => break,

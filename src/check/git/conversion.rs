@@ -1,12 +1,13 @@
-//! Tells when git's line-end conversion did the damage, and how to stop it.
+//! Tells when `git add` did the damage, and how to stop it.
 
-use std::fmt::Write;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
+use super::prevention::Prevention;
+use crate::catalogue::file::{FILTERED, WRONG_CONTENT};
 use crate::check::record::{Cause, Report};
 use crate::damage::{Accident, Evidence};
-use crate::paths;
+use crate::source::git::{Attributes, GitTree};
 use crate::source::{Content, Disk, Tree};
 
 /// Whether the report shows damage that a conversion could have done.
@@ -14,57 +15,66 @@ pub(super) fn is_damaged(report: &Report) -> bool {
     let is_malformed =
         |rule: &str| report.format.is_some_and(|format| rule.split('/').next() == Some(format.name()));
     report.findings.iter().any(|finding| finding.historic || is_malformed(&finding.rule))
+        || report.has(WRONG_CONTENT)
+        || report.has(FILTERED)
 }
 
-/// Amends the report on the damaged `staged` copy of the file at `absolute`. `converted_text` finds the text of its
-/// database, if converting that did the damage.
-pub(super) fn blame<'a>(
-    report: &mut Report,
-    staged: &Content,
-    absolute: &'a Path,
-    top: &Path,
-    converted_text: impl FnOnce() -> Option<&'a Path>,
-) {
-    let culprit = if was_converted(absolute, staged) { Some(absolute) } else { converted_text() };
-    let (line, prevention) = prevent(report, culprit.unwrap_or(absolute), top);
-    if let Some(culprit) = culprit {
-        let what = if culprit == absolute { "the file" } else { "the database's text" };
-        report.cause = Some(Cause {
-            id: Accident::LineEndings.id().to_owned(),
-            message: format!(
-                "git converted CRLF to LF when it staged {what}; the copy in the work tree still has those bytes"
-            ),
-            evidence: Evidence::Proof.name().to_owned(),
-            remedy: format!("{prevention}, then stage {what} again with `git add --renormalize`"),
-            gitattributes: Some(line),
-        });
-    } else if let Some(cause) = report.cause.as_mut().filter(|cause| cause.id == Accident::LineEndings.id()) {
-        cause.remedy = format!("{}; {prevention} so that git does not convert it", cause.remedy);
+/// The cause of a file's damage, if git changed `culprit`, which is `what` to it, when it was staged.
+pub(super) fn blame(tree: &GitTree, culprit: &Path, what: &str) -> Option<Cause> {
+    let (staged, on_disk) = (tree.open(culprit, false).ok()?, Disk.open(culprit, false).ok()?);
+    let (id, change, attributes) = if has_lost_carriage_returns(&on_disk, &staged) {
+        (Accident::LineEndings.id(), "converted CRLF to LF".to_owned(), Attributes::default())
+    } else {
+        let attributes = (!is_same(&on_disk, &staged)).then(|| tree.staged_under(culprit))??;
+        let (id, attribute) = match (&attributes.encoding, attributes.other_filter()) {
+            (Some(encoding), _) => (Accident::ReEncoded.id(), format!("working-tree-encoding={encoding}")),
+            (None, Some(filter)) => ("git-filter", format!("filter={filter}")),
+            (None, None) => ("git-filter", attributes.ident.then(|| "ident".to_owned())?),
+        };
+        (id, format!("applied the attribute `{attribute}`"), attributes)
+    };
+    let Prevention { line, advice } = Prevention::of(tree, culprit, &attributes);
+    Some(Cause {
+        id: id.to_owned(),
+        message: format!(
+            "git {change} when it staged {what}; the copy in the work tree still has its own bytes"
+        ),
+        evidence: Evidence::Proof.name().to_owned(),
+        remedy: format!("{advice}, then stage {what} again with `git add --renormalize`"),
+        gitattributes: Some(line),
+    })
+}
+
+/// Adds to a cause that was found from the bytes alone how to keep git from doing the same.
+pub(super) fn add_prevention(cause: &mut Cause, tree: &GitTree, path: &Path) {
+    let attributes = tree.attributes(path);
+    let is_encoded = cause.id == Accident::ReEncoded.id() && attributes.encoding.is_some();
+    if cause.id == Accident::LineEndings.id() || is_encoded {
+        let Prevention { line, advice } = Prevention::of(tree, path, &attributes);
+        cause.remedy = format!("{}; {advice} so that git does not convert it", cause.remedy);
         cause.gitattributes = Some(line);
     }
 }
 
-/// The line that keeps git off the file, and where to add it. The nearest `.gitattributes` beats all above it.
-fn prevent(report: &Report, file: &Path, top: &Path) -> (String, String) {
-    const NAME: &str = ".gitattributes";
-    let mut inside = file.ancestors().skip(1).take_while(|directory| directory.starts_with(top));
-    let nearest = inside.find(|directory| directory.join(NAME).is_file()).unwrap_or(top);
-    let line = attributes_line(report, &paths::relative(nearest, file));
-    let place = paths::relative(top, nearest).join(NAME);
-    let advice = format!("add the line `{line}` at the end of {}", paths::shown(&place));
-    (line, advice)
+pub(super) fn is_same(one: &Content, other: &Content) -> bool {
+    const CHUNK: u64 = 64 << 10;
+    let agree = |at| matches!((one.part(at, CHUNK), other.part(at, CHUNK)), (Ok(a), Ok(b)) if a == b);
+    one.size() == other.size() && (0..one.size()).step_by(CHUNK as usize).all(agree)
 }
 
-/// Whether `staged` is the file at `path` with some CR LF pairs turned into LF.
-pub(super) fn was_converted(path: &Path, staged: &Content) -> bool {
-    let Ok(on_disk) = &Disk.open(path, false) else { return false };
-    let bytes = |content| BufReader::new(Sequential(content, 0)).bytes().map_while(Result::ok);
-    let mut original = bytes(on_disk).peekable();
+/// Whether `staged` is `original` with some CR LF pairs turned into LF.
+fn has_lost_carriage_returns(original: &Content, staged: &Content) -> bool {
+    let mut rest = bytes(original).peekable();
     let converted = std::iter::from_fn(|| {
-        let byte = original.next()?;
-        Some(original.next_if(|&next| [byte, next] == *b"\r\n").unwrap_or(byte))
+        let byte = rest.next()?;
+        Some(rest.next_if(|&next| [byte, next] == *b"\r\n").unwrap_or(byte))
     });
-    staged.size() < on_disk.size() && converted.eq(bytes(staged))
+    staged.size() < original.size() && converted.eq(bytes(staged))
+}
+
+/// As many as can be read.
+pub(super) fn bytes(content: &Content) -> impl Iterator<Item = u8> {
+    BufReader::new(Sequential(content, 0)).bytes().map_while(Result::ok)
 }
 
 struct Sequential<'a>(&'a Content, u64);
@@ -73,24 +83,4 @@ impl Read for Sequential<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read_up_to(self.1, buffer).inspect(|&count| self.1 += count as u64)
     }
-}
-
-/// A line for every file with this customary ending, or else for this file alone.
-fn attributes_line(report: &Report, path: &Path) -> String {
-    let name = paths::bytes(path);
-    let mut suffixes = report.format.iter().flat_map(|format| format.suffixes());
-    if let Some(suffix) = suffixes.find(|suffix| name.ends_with(suffix.as_bytes())) {
-        return format!("*{suffix} -text");
-    }
-    // The pattern is a glob inside a C string.
-    let mut pattern = String::from("/");
-    for &byte in name {
-        let _infallible = match byte {
-            b'*' | b'?' | b'[' => write!(pattern, "\\\\{}", char::from(byte)),
-            b'\\' => write!(pattern, "\\\\\\\\"),
-            b'"' | b'`' | ..b' ' | 0x7f.. => write!(pattern, "\\{byte:03o}"),
-            _ => write!(pattern, "{}", char::from(byte)),
-        };
-    }
-    if pattern.contains([' ', '\\']) { format!("\"{pattern}\" -text") } else { format!("{pattern} -text") }
 }

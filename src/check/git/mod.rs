@@ -1,141 +1,229 @@
-//! Works out which files a change in git concerns, and what each was before it.
+//! Works out which files a change in git concerns, and checks each against what it was before.
 
+mod advice;
+mod checkout;
 mod conversion;
 mod dependants;
+mod history;
+mod prevention;
+mod selection;
+mod settings;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+pub(crate) use selection::Request;
+
+use self::checkout::Hazard;
+use self::history::{History, Version};
 use super::file;
 use super::loader::CachedTree;
+use super::record::Cause;
 use super::skip::Skip;
 use super::subject::{Origin, Outcome, Subject};
 use super::walk::{Entry, Status};
 use crate::paths;
 use crate::policy::Policy;
-use crate::policy::facts::Snapshot;
-use crate::source::Content;
-use crate::source::git::{Change, Index, Staging};
+use crate::source::git::{Base, Comparison, Diff, GitTree, Occasion};
+use crate::source::{Content, FileKind, Tree};
 use crate::sync::lock;
 
-const ACCEPTING: &str =
-    "If the change is deliberate, commit with FMTLINT_ACCEPT_CHANGES=1 in the environment.";
-
-/// The files to check, by absolute path.
-pub(super) struct Changes {
-    top: PathBuf,
-    files: BTreeSet<PathBuf>,
-    changed: BTreeMap<PathBuf, Change>,
-    /// The tree before the change, unless history is not to be used.
-    before: Option<CachedTree>,
-    /// Whether git converted each companion. Many files share one.
-    converted: Mutex<HashMap<PathBuf, bool>>,
+pub(crate) struct Changes {
+    occasion: Occasion,
+    tree: Arc<GitTree>,
+    /// What is the same in any of these is not part of the change.
+    bases: Vec<Version>,
+    /// The other side of a merge, or what a forced push replaces.
+    history: Option<Version>,
+    /// The changed entries and the files that may depend on them, by absolute path.
+    files: BTreeMap<PathBuf, FileKind>,
+    /// The files whose attributes may have changed.
+    reattributed: HashSet<PathBuf>,
+    /// The paths that the user gave.
+    named: HashSet<PathBuf>,
+    named_origin: Origin,
+    use_history: bool,
+    from_pre_commit: bool,
+    /// Many files share a text.
+    blamed_texts: Mutex<HashMap<PathBuf, Option<Cause>>>,
+    text_hazards: Mutex<HashMap<PathBuf, Option<Hazard>>>,
+    warnings: Mutex<BTreeSet<String>>,
 }
 
 impl Changes {
-    /// The staged changes under the directories in `roots`, and the files in `roots` whether changed or not.
-    /// With no roots, all the staged changes. The tree is git's index.
-    pub(super) fn staged(
-        policy: &Policy,
-        roots: &[PathBuf],
-        use_history: bool,
-    ) -> io::Result<(CachedTree, Self)> {
-        let Staging { index, head, mut changes } = Staging::open()?;
-        let wanted: HashSet<PathBuf> =
-            roots.iter().map(|root| locate(policy, root, &index, &mut changes)).collect::<io::Result<_>>()?;
-        changes.retain(|path, _| roots.is_empty() || path.ancestors().any(|above| wanted.contains(above)));
+    pub(crate) fn new(policy: &Policy, mut comparison: Comparison, request: Request<'_>) -> io::Result<Self> {
+        settings::withhold_tracked_companions(policy, &comparison);
+        let mut notices = settings::config_warnings(policy, &comparison);
+        let named = selection::narrow(policy, &mut comparison, request)?;
+        let Comparison { occasion, tree, base, other_bases, history, mut warnings } = comparison;
+        for (path, _) in base.changes.iter().filter(|(_, change)| change.is_unmerged) {
+            let path = advice::typed(policy, path);
+            notices.push(format!("{} has a merge conflict, and was not checked", paths::shown(&path)));
+        }
 
-        let (now, before) = (CachedTree::over_disk(Arc::clone(&index) as _), CachedTree::over_disk(head));
-        let mut files = dependants::candidates(policy, &index, [&now, &before], &changes)?;
-        files
-            .extend(changes.iter().filter(|(_, change)| change.blob.is_some()).map(|(path, _)| path.clone()));
-        files.retain(|path| changes.contains_key(path) || !policy.excludes_file(path));
-        let (top, before) = (index.top().to_owned(), use_history.then_some(before));
-        Ok((now, Self { top, files, changed: changes, before, converted: Mutex::default() }))
-    }
+        let is_new = |path: &PathBuf| other_bases.iter().all(|other| other.changes.contains_key(path));
+        let present = base.changes.iter().filter_map(|(path, change)| Some((path.clone(), change.kind()?)));
+        let mut files: BTreeMap<PathBuf, FileKind> = present.collect();
+        let to_read = files
+            .iter()
+            .filter(|&(path, &kind)| kind == FileKind::File && is_new(path) && !policy.excludes_file(path));
+        tree.prefetch(
+            to_read.map(|(path, _)| (&**path, base.changes.get(path).filter(|_| request.use_history))),
+        );
 
-    pub(super) fn entries(&self, policy: &Policy) -> impl Iterator<Item = Entry> + Send {
-        self.files.iter().map(|path| {
-            let status =
-                if policy.excludes_file(path) { Status::Skipped(Skip::Excluded) } else { Status::ToCheck };
-            Entry { path: path.clone(), origin: Origin::Discovered, status }
+        let mut reattributed = HashSet::new();
+        if occasion != Occasion::Revision {
+            let mut candidates = BTreeSet::new();
+            for base in [&base].into_iter().chain(&other_bases) {
+                candidates.append(&mut dependants::candidates(policy, &tree, base, &mut warnings)?);
+            }
+            if base.changes.keys().any(|path| path.ends_with(prevention::ATTRIBUTES_FILE) && is_new(path)) {
+                reattributed.extend(dependants::under_new_attributes(policy, &tree, &base.changes)?);
+            }
+            candidates.extend(reattributed.iter().cloned());
+            candidates.retain(|path| !policy.excludes_file(path));
+            // What another base has already is checked only if a companion of it has changed.
+            files.retain(|path, _| is_new(path));
+            files.extend(candidates.into_iter().map(|path| (path, FileKind::File)));
+        }
+        let is_strict = occasion == Occasion::Revision && !request.skip_unknown;
+        Ok(Self {
+            bases: [base].into_iter().chain(other_bases).map(Version::from).collect(),
+            history: history.map(|tree| Base { tree, changes: Diff::new() }.into()),
+            named_origin: if is_strict { Origin::Named } else { Origin::Discovered },
+            use_history: request.use_history,
+            from_pre_commit: request.from_pre_commit,
+            blamed_texts: Mutex::default(),
+            text_hazards: Mutex::default(),
+            warnings: Mutex::new(warnings.into_iter().chain(notices).collect()),
+            occasion,
+            tree,
+            files,
+            reattributed,
+            named,
         })
     }
 
-    /// The file's version before the change, judged with the companions that it had then.
-    pub(super) fn previous(&self, policy: &Policy, path: &Path) -> Option<Snapshot> {
-        let (tree, (path, _)) = (self.before.as_ref()?, self.changed.get(path)?.before.as_ref()?);
-        let subject = Subject::new(tree, path, Origin::Discovered).for_snapshot();
-        file::check(policy, subject, tree.source.open(path, false)).snapshot
+    /// The tree that holds the files. A companion that the user named and git does not track is on the disk.
+    pub(super) fn tree(&self) -> CachedTree {
+        CachedTree::over_disk(self.tree.clone())
     }
 
-    /// Whether the file changed, or its check turned out to depend on one that did.
-    pub(super) fn concern(&self, path: &Path, outcome: &Outcome) -> bool {
-        let is_covered =
-            |changed: &PathBuf| outcome.dependencies.iter().any(|dependency| dependency.covers(changed));
-        self.changed.contains_key(path) || self.changed.keys().any(is_covered)
+    pub(super) fn entries(&self, policy: &Policy) -> impl Iterator<Item = Entry> + Send {
+        self.files.iter().map(|(path, kind)| {
+            let origin = if self.named.contains(path) { self.named_origin } else { Origin::Discovered };
+            let status = match kind {
+                _ if origin != Origin::Named && policy.excludes_file(path) => Status::Skipped(Skip::Excluded),
+                FileKind::File => Status::ToCheck,
+                FileKind::Link if origin == Origin::Named => Status::ToCheck,
+                FileKind::Link => Status::Skipped(Skip::Link),
+                FileKind::Directory | FileKind::Other => Status::Skipped(Skip::Submodule),
+            };
+            Entry { path: path.clone(), origin, status }
+        })
     }
 
-    /// Adds to the report on a damaged file what only git can tell.
-    pub(super) fn advise(
+    /// Gives nothing if it turns out that the change does not concern the file.
+    pub(super) fn check(
         &self,
         policy: &Policy,
         subject: Subject<'_>,
-        content: &Content,
-        outcome: &mut Outcome,
-    ) {
-        // Historic findings count as damage, so no advice is missed.
-        let Some(report) = outcome.report.as_mut().filter(|report| conversion::is_damaged(report)) else {
-            return;
+        content: io::Result<Content>,
+    ) -> Option<Outcome> {
+        let path = subject.path;
+        let is_changed = self.bases.iter().all(|base| base.changes.contains_key(path));
+        let content = match content {
+            Ok(content) => content,
+            Err(error) => return self.unreadable(policy, subject, is_changed, error),
         };
-        report.advise_on_history(ACCEPTING);
-        let converted_companion = || {
-            let files = outcome.dependencies.iter().map(|dependency| dependency.path());
-            let mut referenced = files.filter(|path| !dependants::has_companion_suffix(path));
-            let culprit = referenced.find(|path| self.was_converted(subject.tree, path))?;
-            // git has not converted the companions on the disk.
-            let on_disk =
-                file::check(policy, Subject { tree: &CachedTree::disk(), ..subject }, Ok(content.clone()));
-            on_disk.report.is_some_and(|report| !conversion::is_damaged(&report)).then_some(culprit)
+        let history =
+            if is_changed && self.use_history { self.history(policy, path) } else { History::default() };
+        let mut outcome = history.check(policy, subject, &content);
+
+        let is_affected = |base: &Version| {
+            base.changes.contains_key(path)
+                || outcome
+                    .dependencies
+                    .iter()
+                    .any(|it| dependants::is_affected(&self.tree, &base.changes, it))
         };
-        conversion::blame(report, content, subject.path, &self.top, converted_companion);
+        let is_concerned = self.bases.iter().all(is_affected);
+        (is_concerned || self.reattributed.contains(path)).then_some(())?;
+        self.advise(policy, subject, &content, &mut outcome);
+        if !is_concerned {
+            let report = outcome.report.as_mut()?;
+            report.retain(|finding| checkout::RULES.iter().any(|rule| finding.rule == rule.id));
+            report.findings.first()?;
+        }
+        match (&self.occasion, &mut outcome.report) {
+            (Occasion::Push { name, .. }, Some(report)) if !report.findings.is_empty() => {
+                report.notes.push(format!("as pushed to {name}"));
+            }
+            (Occasion::Staged, _) if self.named.contains(path) => {
+                self.compare_with_disk(policy, subject, &content, &mut outcome);
+            }
+            _ => {}
+        }
+        Some(outcome)
     }
 
-    fn was_converted(&self, tree: &CachedTree, path: &Path) -> bool {
-        let compare =
-            || tree.open_companion(path).is_ok_and(|staged| conversion::was_converted(path, &staged));
-        *lock(&self.converted).entry(path.to_owned()).or_insert_with(compare)
+    /// Whether the repository lacks an object that was asked for.
+    pub(super) fn lacks_objects(&self) -> bool {
+        self.tree.lacks_objects()
     }
-}
 
-/// The absolute path of a root. A file that the user named counts as changed.
-fn locate(
-    policy: &Policy,
-    root: &Path,
-    index: &Index,
-    changes: &mut BTreeMap<PathBuf, Change>,
-) -> io::Result<PathBuf> {
-    let path = paths::locate(&policy.base, root, index.top());
-    let refuse = |why| Err(io::Error::other(format!("{} {why}", paths::shown(root))));
-    match changes.get(&path) {
-        Some(change) if change.is_unmerged => {
-            return refuse("has a merge conflict, so no version of it is staged");
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let has_attributes =
+            || self.tree.metadata(&self.tree.top().join(prevention::ATTRIBUTES_FILE), false).is_ok();
+        if let Some(failure) = self.tree.attributes_failure().filter(|_| has_attributes()) {
+            self.warn(format!(
+                "the files' attributes were not checked (in a commit that takes git 2.40): {failure}"
+            ));
         }
-        Some(_) => return Ok(path),
-        None => {}
+        lock(&self.warnings).iter().cloned().collect()
     }
-    let entries = index.entries()?;
-    let holds_files = || changes.keys().chain(entries.blobs.keys()).any(|file| file.starts_with(&path));
-    let is_place = || path.starts_with(index.top()) && (root.is_dir() || root.is_symlink() || holds_files());
-    match entries.blobs.get(&path) {
-        Some(blob) => {
-            changes
-                .insert(path.clone(), Change { blob: Some(blob.clone()), before: None, is_unmerged: false });
+
+    fn warn(&self, warning: String) {
+        lock(&self.warnings).insert(warning);
+    }
+
+    fn history(&self, policy: &Policy, path: &Path) -> History {
+        let mut history = History::default();
+        for base in &self.bases {
+            let previous = base.changes.get(path).and_then(|change| change.previous_path(path));
+            previous.inspect(|previous| history.add(policy, base, previous));
         }
-        None if entries.intended.contains(&path) || is_place() => {}
-        None => return refuse("is not in git's index"),
+        let is_another = |other: &&Version| {
+            [&self.tree]
+                .into_iter()
+                .chain(self.bases.iter().map(|base| &base.tree))
+                .all(|it| !it.agrees_with(&other.tree, path))
+        };
+        self.history.as_ref().filter(is_another).inspect(|other| history.add(policy, other, path));
+        history
     }
-    Ok(path)
+
+    fn unreadable(
+        &self,
+        policy: &Policy,
+        subject: Subject<'_>,
+        is_changed: bool,
+        error: io::Error,
+    ) -> Option<Outcome> {
+        let path = subject.path;
+        // A merge in a sparse partial clone takes files that the user has never had, and cannot have damaged.
+        let is_merged =
+            |other: &Version| self.occasion == Occasion::Staged && other.tree.agrees_with(&self.tree, path);
+        let is_dependant = || dependants::format_by_name(path).is_some() && !self.reattributed.contains(path);
+        if self.history.as_ref().is_some_and(is_merged) {
+            self.warn(
+                "the merge takes files that this clone has not fetched, and those were not checked"
+                    .to_owned(),
+            );
+            return None;
+        }
+        (is_changed || is_dependant()).then(|| file::check(policy, subject, Err(error)))
+    }
 }

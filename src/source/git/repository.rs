@@ -1,92 +1,93 @@
-//! Runs git, without a shell. Its variables, such as `GIT_INDEX_FILE` during `commit -a`, pass through.
+//! Finds the repository that the working directory is in, and its settings.
 
-use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
 
+use super::command::{Git, not_understood};
+use super::output::ObjectId;
 use crate::paths;
-use crate::text::Escaped;
 
-/// A git command that is under way, so that several can run side by side.
-pub(super) struct Running(Child);
-
-impl Running {
-    pub(super) fn start(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> io::Result<Self> {
-        spawn(arguments, Stdio::null(), Stdio::piped()).map(Self)
-    }
-
-    /// What it printed, or an error in git's own words.
-    pub(super) fn output(self) -> io::Result<Vec<u8>> {
-        let output = self.0.wait_with_output()?;
-        if output.status.success() {
-            return Ok(output.stdout);
-        }
-        let complaint = output.stderr.split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let complaint = complaint.strip_prefix(b"fatal: ").unwrap_or(complaint);
-        Err(io::Error::other(format!("git: {}", Escaped(complaint))))
-    }
-
-    /// What it printed, less the final line end.
-    pub(super) fn line(self) -> io::Result<Vec<u8>> {
-        let mut line = self.output()?;
-        line.pop_if(|last| *last == b'\n');
-        Ok(line)
-    }
-}
-
-pub(super) fn spawn(
-    arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
-    input: Stdio,
-    errors: Stdio,
-) -> io::Result<Child> {
-    let mut git = Command::new("git");
-    git.args(arguments).env("GIT_OPTIONAL_LOCKS", "0");
-    for kind in ["LITERAL", "GLOB", "NOGLOB", "ICASE"] {
-        git.env_remove(format!("GIT_{kind}_PATHSPECS"));
-    }
-    let spawned = git.stdin(input).stdout(Stdio::piped()).stderr(errors).spawn();
-    spawned.map_err(|error| io::Error::other(format!("cannot run git: {error}")))
-}
-
-/// The repository that the working directory is in.
 #[derive(Debug)]
 pub(crate) struct Repository {
-    /// The top of the work tree.
-    pub top: PathBuf,
+    pub(super) git: Git,
+    /// Its top. A bare repository has none, and a server's is never looked at.
+    pub work_tree: Option<PathBuf>,
+    pub(super) empty_tree: ObjectId,
+}
+
+/// Where git takes hooks from.
+pub(crate) struct Hooks {
+    pub directory: PathBuf,
+    /// Whether a setting outside the repository makes all repositories use it.
+    pub is_shared: bool,
 }
 
 impl Repository {
     pub(crate) fn find() -> io::Result<Self> {
-        let top = Running::start(["rev-parse", "--show-toplevel"])?.line()?;
-        Ok(Self { top: paths::from_bytes(&top).to_owned() })
+        Self::with_work_tree(Git::in_work_tree()).or_else(|_| Self::without_work_tree())
     }
 
-    /// The directory that git takes hooks from, `core.hooksPath` included.
-    pub(crate) fn hooks(&self) -> io::Result<PathBuf> {
-        self.path(&["--git-path", "hooks"])
+    pub(super) fn with_work_tree(git: Git) -> io::Result<Self> {
+        let answer = git.line(["rev-parse", "--show-object-format", "--show-toplevel"])?;
+        let (format, top) = answer.split_at(memchr::memchr(b'\n', &answer).ok_or_else(not_understood)?);
+        let work_tree = Some(paths::from_bytes(&top[1..]).to_path_buf());
+        Ok(Self { git, work_tree, empty_tree: empty_tree(format)? })
+    }
+
+    pub(super) fn without_work_tree() -> io::Result<Self> {
+        let git = Git::default();
+        let empty_tree = empty_tree(&git.line(["rev-parse", "--show-object-format"])?)?;
+        Ok(Self { git, work_tree: None, empty_tree })
+    }
+
+    /// A relative `core.hooksPath` starts where the hook runs, which on a server is the git directory.
+    pub(crate) fn hooks(&self, is_for_server: bool) -> io::Result<Hooks> {
+        let setting = self.git.line(["config", "--show-scope", "--path", "--get", "core.hooksPath"]);
+        let setting = setting.unwrap_or_default();
+        let mut fields = setting.splitn(2, |&byte| byte == b'\t');
+        let (scope, value) = (fields.next(), fields.next().map(paths::from_bytes));
+        let is_shared = matches!(scope, Some(b"global" | b"system"))
+            && value.as_ref().is_some_and(|path| path.is_absolute());
+        let directory = match value.filter(|_| is_for_server) {
+            Some(value) => self.git_directory()?.join(value),
+            None => self.path(&["--git-path", "hooks"])?,
+        };
+        Ok(Hooks { directory, is_shared })
+    }
+
+    /// The directory that all the work trees share.
+    pub(crate) fn git_directory(&self) -> io::Result<PathBuf> {
+        self.path(&["--git-common-dir"])
     }
 
     /// The directory in which Git LFS keeps the content that it has.
     pub(super) fn lfs_objects(&self) -> io::Result<PathBuf> {
-        let storage = Running::start(["config", "--default", "lfs", "--get", "lfs.storage"])?.line()?;
-        Ok(self.path(&["--git-common-dir"])?.join(paths::from_bytes(&storage)).join("objects"))
+        let storage = self.git.line(["config", "--default", "lfs", "--get", "lfs.storage"])?;
+        Ok(self.git_directory()?.join(paths::from_bytes(&storage)).join("objects"))
     }
 
-    fn path(&self, question: &[&str]) -> io::Result<PathBuf> {
-        let answer = Running::start(["rev-parse"].iter().chain(question))?.line()?;
-        std::path::absolute(paths::from_bytes(&answer))
-    }
-
-    /// Whether the attributes send this file through Git LFS.
-    pub(super) fn is_under_lfs(&self, file: &Path) -> io::Result<bool> {
-        let arguments = ["check-attr", "-z", "filter", "--"].map(OsStr::new);
-        Ok(Running::start(arguments.into_iter().chain([file.as_os_str()]))?.output()?.ends_with(b"\0lfs\0"))
+    pub(super) fn is_shallow(&self) -> bool {
+        self.git.line(["rev-parse", "--is-shallow-repository"]).is_ok_and(|answer| answer == b"true")
     }
 
     /// Whether adding the work tree's file would give this blob.
-    pub(super) fn would_stage_as(&self, file: &Path, blob: &str) -> bool {
-        let hashed = Running::start([OsStr::new("hash-object"), OsStr::new("--"), file.as_os_str()]);
-        hashed.and_then(Running::line).is_ok_and(|oid| oid == blob.as_bytes())
+    pub(super) fn would_stage_as(&self, file: &Path, blob: ObjectId) -> bool {
+        let hashed = || self.git.line(["hash-object".as_ref(), "--".as_ref(), file.as_os_str()]);
+        self.work_tree.is_some() && hashed().is_ok_and(|id| ObjectId::from_hex(&id) == Some(blob))
     }
+
+    /// Whether the index has an entry for the file, if only from `git add --intent-to-add`.
+    pub(crate) fn tracks(&self, file: &Path) -> bool {
+        let arguments = ["--literal-pathspecs", "ls-files", "--"].map(Path::new);
+        self.git.line(arguments.into_iter().chain([file])).is_ok_and(|listed| !listed.is_empty())
+    }
+
+    fn path(&self, question: &[&str]) -> io::Result<PathBuf> {
+        let answer = self.git.line(["rev-parse"].iter().chain(question))?;
+        Ok(paths::resolve(&std::env::current_dir()?, paths::from_bytes(&answer).as_ref()))
+    }
+}
+
+fn empty_tree(object_format: &[u8]) -> io::Result<ObjectId> {
+    ObjectId::empty_tree(object_format).ok_or_else(|| io::Error::other("fmtlint needs git 2.29 or later"))
 }

@@ -1,0 +1,261 @@
+//! A commit as a tree. It reads only the directories that it is asked about. The index is `HEAD` with the staged
+//! changes laid over it, so it is never listed whole either.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::OsString;
+use std::io;
+use std::ops::Bound::{Excluded, Unbounded};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::attributes::AttributeReader;
+use super::command::Process;
+use super::diff::{self, Change, Sides};
+use super::objects::Objects;
+use super::output::{Attributes, Mode, ObjectId, ObjectKind, TreeEntry};
+use super::repository::Repository;
+use crate::formats::Probe;
+use crate::paths;
+use crate::source::{Content, FileKind, Metadata, Tree, lfs};
+use crate::sync::lock;
+
+const MOST_LINKS: usize = 40;
+const LONGEST_LINK: u64 = 4096;
+
+pub(crate) struct GitTree {
+    objects: Arc<Objects>,
+    root: ObjectId,
+    /// What a diff has said of some paths. It beats `root`, and spares reading their directories.
+    overlay: BTreeMap<PathBuf, Option<TreeEntry>>,
+    /// Those of the newest version, for the older ones too.
+    attributes: Arc<Mutex<AttributeReader>>,
+    /// The files whose filter could not be undone.
+    still_filtered: Mutex<HashSet<PathBuf>>,
+    /// Absent files that the disk must not stand in for.
+    withheld: OnceLock<HashSet<PathBuf>>,
+}
+
+impl GitTree {
+    pub(super) fn new(
+        objects: &Arc<Objects>,
+        root: ObjectId,
+        overlay: BTreeMap<PathBuf, Option<TreeEntry>>,
+        attributes: &Arc<Mutex<AttributeReader>>,
+    ) -> Arc<Self> {
+        let (objects, attributes) = (Arc::clone(objects), Arc::clone(attributes));
+        let (still_filtered, withheld) = Default::default();
+        Arc::new(Self { objects, root, overlay, attributes, still_filtered, withheld })
+    }
+
+    /// Another commit of the same repository.
+    pub(crate) fn at_revision(&self, revision: &str) -> Option<Arc<Self>> {
+        let root = self.objects.resolve(&format!("{revision}^{{tree}}")).ok()??.id;
+        Some(Self::new(&self.objects, root, BTreeMap::new(), &self.attributes))
+    }
+
+    pub(crate) fn top(&self) -> &Path {
+        &self.objects.top
+    }
+
+    pub(crate) fn repository(&self) -> &Repository {
+        &self.objects.repository
+    }
+
+    /// The regular files that have one of these endings, or all if there are none. It reads every directory.
+    pub(crate) fn files(&self, suffixes: &[&str]) -> io::Result<Vec<PathBuf>> {
+        let mut listing =
+            Sides::Trees(self.repository().empty_tree, self.root).command(&self.repository().git);
+        listing.args(suffixes.iter().map(|suffix| format!(":(top,icase)*{suffix}")));
+        let listed = diff::read(Process::start(&mut listing)?, self.top())?;
+        let listed = listed.iter().map(|(path, change)| (path, &change.new));
+        let is_wanted = |path: &Path| {
+            let name = Probe::whole(path.as_os_str().as_encoded_bytes(), &[]);
+            suffixes.is_empty() || suffixes.iter().any(|suffix| name.name_ends_with(suffix))
+        };
+        let all = listed.filter(|(path, _)| !self.overlay.contains_key(*path)).chain(&self.overlay);
+        let files =
+            all.filter(|(path, entry)| entry.is_some_and(|it| it.mode == Mode::File) && is_wanted(path));
+        Ok(files.map(|(path, _)| path.clone()).collect())
+    }
+
+    /// The file or link at `path`, as if it had just been added.
+    pub(crate) fn as_change(&self, path: &Path) -> io::Result<Option<Change>> {
+        let new = self.lookup(path)?.filter(|entry| entry.mode != Mode::Directory);
+        Ok(new.map(|_| Change { new, old: None, renamed_from: None, is_unmerged: false }))
+    }
+
+    /// Whether both trees have the same at `path`.
+    pub(crate) fn agrees_with(&self, other: &Self, path: &Path) -> bool {
+        matches!((self.lookup(path), other.lookup(path)), (Ok(ours), Ok(theirs)) if ours == theirs)
+    }
+
+    /// Asks git ahead for these files, which are about to be opened in this order.
+    pub(crate) fn prefetch<'a>(&self, files: impl Iterator<Item = (&'a Path, Option<&'a Change>)>) {
+        let (mut blobs, mut paths) = (Vec::new(), Vec::new());
+        for (path, change) in files {
+            let old = change.and_then(|change| change.previous_path(path).and(change.old));
+            blobs.extend(self.lookup(path).ok().flatten().into_iter().chain(old).map(|entry| entry.id));
+            paths.push(self.name_for_git(path));
+        }
+        lock(&self.objects.batch).expect(blobs.into_iter());
+        lock(&self.attributes).load(paths);
+    }
+
+    pub(crate) fn attributes(&self, path: &Path) -> Attributes {
+        lock(&self.attributes).get(self.name_for_git(path)).unwrap_or_default()
+    }
+
+    /// Why git could not tell the attributes.
+    pub(crate) fn attributes_failure(&self) -> Option<String> {
+        lock(&self.attributes).failure().map(str::to_owned)
+    }
+
+    /// The attributes under which `git add` turned the work tree's file into this tree's, if it did.
+    pub(crate) fn staged_under(&self, path: &Path) -> Option<Attributes> {
+        self.repository().would_stage_as(path, self.lookup(path).ok()??.id).then_some(())?;
+        AttributeReader::of_work_tree(&self.repository().git).get(path)
+    }
+
+    /// Whether opening the file gave its blob as it is, although a filter wrote that.
+    pub(crate) fn is_still_filtered(&self, path: &Path) -> bool {
+        lock(&self.still_filtered).contains(path)
+    }
+
+    /// Whether any object could not be read so far.
+    pub(crate) fn lacks_objects(&self) -> bool {
+        !lock(&self.objects.missing).is_empty()
+    }
+
+    /// Whether opening the file failed for want of its blob.
+    pub(crate) fn lacks_blob(&self, path: &Path) -> bool {
+        self.lacks_objects()
+            && self.follow(path).is_ok_and(|(_, entry)| lock(&self.objects.missing).contains(&entry.id))
+    }
+
+    /// Makes the absence of these files an error other than `NotFound`, on which the disk would be tried.
+    pub(crate) fn withhold(&self, paths: HashSet<PathBuf>) {
+        self.withheld.get_or_init(|| paths);
+    }
+
+    fn name_for_git<'a>(&self, path: &'a Path) -> &'a Path {
+        path.strip_prefix(self.top()).ok().filter(|_| self.repository().work_tree.is_none()).unwrap_or(path)
+    }
+
+    /// The overlay's entries inside a directory.
+    fn below<'a>(&'a self, directory: &'a Path) -> impl Iterator<Item = (&'a Path, Option<TreeEntry>)> {
+        let after = self.overlay.range::<Path, _>((Excluded(directory), Unbounded));
+        after.map_while(move |(path, &entry)| Some((path.strip_prefix(directory).ok()?, entry)))
+    }
+
+    /// What is at a path that goes through no link.
+    fn lookup(&self, path: &Path) -> io::Result<Option<TreeEntry>> {
+        let entry = match self.overlay.get(path) {
+            Some(&entry) => entry,
+            None => self.committed(path)?,
+        };
+        let directory = TreeEntry { mode: Mode::Directory, id: self.repository().empty_tree };
+        Ok(entry.or_else(|| self.below(path).find_map(|(_, entry)| entry).and(Some(directory))))
+    }
+
+    fn committed(&self, path: &Path) -> io::Result<Option<TreeEntry>> {
+        let Ok(names) = path.strip_prefix(self.top()) else { return Ok(None) };
+        let mut entry = Some(TreeEntry { mode: Mode::Directory, id: self.root });
+        for name in names {
+            let Some(above) = entry.filter(|above| above.mode == Mode::Directory) else { return Ok(None) };
+            entry = self.objects.directory(above.id)?.get(name).copied();
+        }
+        Ok(entry)
+    }
+
+    /// Where a path leads through the links that stay inside the tree.
+    fn follow(&self, path: &Path) -> io::Result<(PathBuf, TreeEntry)> {
+        let mut real = path.to_owned();
+        for _ in 0..MOST_LINKS {
+            let found = real.ancestors().find_map(|above| Some(above).zip(self.lookup(above).transpose()));
+            let (above, entry) = found.ok_or_else(|| self.absent(path))?;
+            match entry? {
+                TreeEntry { mode: Mode::Link, id } => {
+                    let target = self.objects.read(id, ObjectKind::Blob)?.part(0, LONGEST_LINK)?;
+                    let rest = real.strip_prefix(above).unwrap_or(&real);
+                    real = fold(&above.with_file_name(paths::from_bytes(&target).as_os_str()).join(rest));
+                }
+                entry if above == real => return Ok((real, entry)),
+                _ => return Err(self.absent(path)),
+            }
+        }
+        Err(io::Error::other("its symbolic links form a loop"))
+    }
+
+    fn entry(&self, path: &Path, follow_link: bool) -> io::Result<(PathBuf, TreeEntry)> {
+        match self.lookup(path)? {
+            Some(entry) if !follow_link || entry.mode != Mode::Link => Ok((path.to_owned(), entry)),
+            _ => self.follow(path),
+        }
+    }
+
+    fn absent(&self, path: &Path) -> io::Error {
+        let is_withheld = self.withheld.get().is_some_and(|paths| paths.contains(path));
+        let kind = if is_withheld { io::ErrorKind::Other } else { io::ErrorKind::NotFound };
+        io::Error::new(kind, "it is not in the commit")
+    }
+}
+
+impl Tree for GitTree {
+    fn list(&self, directory: &Path) -> io::Result<Vec<(OsString, FileKind)>> {
+        let (directory, entry) = self.entry(directory, true)?;
+        let committed = self.objects.directory(entry.id)?;
+        let mut kinds: HashMap<_, _> =
+            committed.iter().map(|(name, it)| (name.as_os_str(), it.mode)).collect();
+        for (rest, entry) in self.below(&directory) {
+            let mut names = rest.iter();
+            match (names.next().unwrap_or_default(), names.next(), entry) {
+                (name, None, None) => kinds.remove(name),
+                (name, None, Some(entry)) => kinds.insert(name, entry.mode),
+                (name, Some(_), Some(_)) => kinds.insert(name, Mode::Directory),
+                (_, Some(_), None) => None,
+            };
+        }
+        Ok(kinds.into_iter().map(|(name, mode)| (name.to_owned(), diff::kind(mode))).collect())
+    }
+
+    fn metadata(&self, path: &Path, follow_link: bool) -> io::Result<Metadata> {
+        Ok(Metadata { kind: diff::kind(self.entry(path, follow_link)?.1.mode), stat: None })
+    }
+
+    /// Gives the real content of a file that is stored through a filter, if that can be had.
+    fn open(&self, path: &Path, follow_link: bool) -> io::Result<Content> {
+        let (path, TreeEntry { mode: Mode::File, id }) = self.entry(path, follow_link)? else {
+            return Err(crate::source::content::not_regular());
+        };
+        let blob = self.objects.read(id, ObjectKind::Blob)?;
+        let attributes = lock(&self.attributes).get(self.name_for_git(&path));
+        let filter = attributes.as_ref().map(|attributes| attributes.filter.as_deref());
+        if let (Some(pointer), None | Some(Some("lfs"))) = (lfs::Pointer::of(&blob), filter) {
+            return Ok(self.objects.lfs_content(&path, id, &pointer).unwrap_or(blob));
+        }
+        if attributes.as_ref().and_then(Attributes::other_filter).is_none() {
+            return Ok(blob);
+        }
+        // git gives the blob itself if the filter fails or is not set up.
+        let start = |content: &Content| (content.size(), content.part(0, Probe::WINDOW as u64).ok());
+        Ok(self.objects.smudged(&path, id).filter(|real| start(real) != start(&blob)).unwrap_or_else(|| {
+            lock(&self.still_filtered).insert(path);
+            blob
+        }))
+    }
+
+    fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
+        Ok(self.entry(path, true)?.0)
+    }
+}
+
+/// Folds `..` without asking the disk, which knows nothing of this tree's links.
+fn fold(path: &Path) -> PathBuf {
+    path.components().fold(PathBuf::new(), |mut folded, component| {
+        match component {
+            Component::ParentDir => drop(folded.pop()),
+            other => folded.push(other),
+        }
+        folded
+    })
+}
