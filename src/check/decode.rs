@@ -69,19 +69,23 @@ impl Decoding<'_> {
             let (path, what) = set.needs_bytes(input.head())?;
             Some(
                 tree.open_companion(path)
-                    .map(|content| (content, what))
+                    .map(|content| (set.memory_needed(content.size()), content, what))
                     .map_err(|error| unreadable(what, error)),
             )
         });
         let needed = needed.transpose()?;
         let own = streaming.map_or(input.size, |streaming| streaming.memory_needed(input.head(), input.size));
-        input.reserve(own.saturating_add(needed.as_ref().map_or(0, |(content, _)| content.size())))?;
+        // Without a companion that is too large, the format checks what it can, and says what it left out.
+        let needed = needed.filter(|(memory, ..)| own.saturating_add(*memory) <= input.limit);
+        input.reserve(own.saturating_add(needed.as_ref().map_or(0, |(memory, ..)| *memory)))?;
         if streaming.is_none() {
             input.load()?;
         }
-        needed
-            .map(|(content, what)| Pages::read(&content).map_err(|error| unreadable(what, error)))
-            .transpose()
+        let Some((_, content, what)) = needed else { return Ok(None) };
+        match Pages::read(&content) {
+            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Ok(None),
+            read => read.map(Some).map_err(|error| unreadable(what, error)),
+        }
     }
 
     fn context<'c>(&'c self, held: Option<&'c Pages>) -> Context<'c> {
@@ -106,7 +110,7 @@ impl Decoding<'_> {
         if let Some(companions) = self.companions.as_ref().filter(|_| context.file_name.is_some()) {
             report.notes.extend_from_slice(companions.set.notes());
         }
-        if !report.findings.is_empty() {
+        if report.findings.iter().any(|finding| format.spec().may_be_accident(&finding.rule)) {
             report.cause = self.diagnose(decoded, input, context)?.map(Cause::from);
         }
         let facts =

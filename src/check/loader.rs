@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::dependency::Dependency;
-use crate::formats::Format;
 use crate::formats::companions::{CompanionKind, CompanionSet, Loaded, Loader};
+use crate::formats::{Format, Probe};
 use crate::paths;
 use crate::platform::FileStat;
 use crate::policy::{Scope, units};
@@ -168,6 +168,11 @@ impl Loader for TreeLoader<'_> {
     fn size(&self, path: &Path) -> io::Result<u64> {
         self.dependencies.borrow_mut().push(Dependency::file(path, self.tree.source.stat(path)));
         Ok(self.tree.open_companion(path)?.size())
+    }
+
+    fn head(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.dependencies.borrow_mut().push(Dependency::file(path, self.tree.source.stat(path)));
+        self.tree.open_companion(path)?.part(0, Probe::WINDOW as u64)
     }
 
     fn resolve(&self, directory: &Path, written: &[u8]) -> PathBuf {

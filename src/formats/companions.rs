@@ -62,6 +62,9 @@ pub(crate) trait Loader {
     /// The size of a regular file.
     fn size(&self, path: &Path) -> io::Result<u64>;
 
+    /// The start of a regular file: a [`Probe::WINDOW`](super::Probe::WINDOW), or all of a shorter one.
+    fn head(&self, path: &Path) -> io::Result<Vec<u8>>;
+
     /// Where a path that is written in a file leads from `directory`.
     fn resolve(&self, directory: &Path, written: &[u8]) -> PathBuf;
 }
@@ -78,7 +81,12 @@ pub(crate) trait CompanionSet {
         None
     }
 
-    /// Puts the companions in the decoder's context. `bytes` are those that it needs.
+    /// The most memory that the check holds because of that file, if it has `size` bytes.
+    fn memory_needed(&self, size: u64) -> u64 {
+        size
+    }
+
+    /// Puts the companions in the decoder's context. `bytes` are those that it needs, unless they are too many.
     fn lend<'a>(&'a self, bytes: Option<&'a [u8]>, context: &mut Context<'a>);
 
     /// What the record should say about companions that could not be used.

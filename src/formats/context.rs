@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::flex::ScannerSource;
 use super::ptkq::Grammar;
-use super::xpat::DataDictionary;
+use super::xpat::{DataDictionary, DatabaseFiles};
 
 /// A file's name and companions.
 #[derive(Debug, Clone, Copy, Default)]
@@ -16,6 +16,9 @@ pub struct Context<'a> {
     pub single_set: bool,
     /// The data dictionary of the database that the file belongs to.
     pub dictionary: Option<&'a DataDictionary>,
+    /// What the search for that database's files found.
+    #[doc(hidden)]
+    pub database_files: Option<&'a DatabaseFiles>,
     /// That database's text.
     pub text: Option<Text<'a>>,
     /// The flex scanner that loads the file.

@@ -29,6 +29,11 @@ pub(crate) trait FileFormat: Accidents + Sync {
     /// Writes the structure of one of its own models.
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result;
 
+    /// Whether an accident to a file's bytes, of the kinds that `damage` knows, can be behind a finding of this rule.
+    fn may_be_accident(&self, _rule: &str) -> bool {
+        true
+    }
+
     /// How to check a file in chunks, if it can be done.
     fn streaming(&self, _head: &[u8]) -> Option<&'static dyn Streaming> {
         None

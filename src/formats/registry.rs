@@ -21,6 +21,8 @@ macro_rules! registry {
         #[allow(clippy::large_enum_variant, reason = "one lives on the stack while a file is checked")]
         pub enum Model<'a> {
             $($(#[$doc])* $variant(super::$module::$model<'a>),)*
+            /// The data dictionary of an XPAT database. It has none of the format's fields.
+            XpatDictionary(super::xpat::DataDictionary),
         }
 
         impl Format {
@@ -40,7 +42,10 @@ macro_rules! registry {
         impl Model<'_> {
             /// The format that it is a model of.
             pub fn format(&self) -> Format {
-                match self { $(Self::$variant(_) => Format::$variant,)* }
+                match self {
+                    $(Self::$variant(_) => Format::$variant,)*
+                    Self::XpatDictionary(_) => Format::Xpat,
+                }
             }
         }
     };

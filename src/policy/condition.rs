@@ -77,7 +77,7 @@ impl Condition {
             }
             return facts.complete;
         }
-        let mut certain = facts.complete || !self.field.is_list();
+        let mut certain = if self.field.is_list() { facts.complete } else { !found.is_empty() };
         for (index, datum) in found.iter().enumerate() {
             if !facts.trusts(self.field, datum) {
                 certain = false;

@@ -49,7 +49,9 @@ pub fn inspect(format: Format, bytes: &[u8], context: &Context<'_>) {
     (options.words, options.limit) = (true, 20);
     let ((), peak) = peak_memory(|| {
         model.dump(&mut Outline::new(&mut PlainText, options)).expect("the dump is plain text");
-        check_fields(format, &model, bytes);
+        if !matches!(model, Model::XpatDictionary(_)) {
+            check_fields(format, &model, bytes);
+        }
     });
     assert!(peak < MEMORY_LIMIT, "inspecting {} bytes took {peak} bytes of memory", bytes.len());
 }

@@ -31,10 +31,11 @@ impl Specimen {
 
     /// Calls `job` with the specimen's name and companions.
     pub fn with_context<T>(&self, job: impl FnOnce(&Context<'_>) -> T) -> T {
-        let parse = |bytes| DataDictionary::parse(bytes).expect("a specimen's dictionary parses");
-        let dictionary = self.dictionary.as_deref().map(parse);
+        let dictionary = self.dictionary.as_deref().map(DataDictionary::parse);
+        let files = crate::xpat::database_files(self, dictionary.as_ref());
         let mut context = Context::named(self.name.as_bytes());
-        context.dictionary = dictionary.as_ref();
+        context.dictionary = dictionary.as_ref().and_then(|parsed| parsed.as_ref().ok());
+        context.database_files = files.as_ref();
         context.text = self.text.as_deref().map(Text::Bytes);
         let scanner = self.scanner.as_deref().map(|bytes| ScannerSource::parse(bytes).expect("it parses"));
         let grammar = self.grammar.as_deref().map(|bytes| Grammar::parse(bytes).expect("it parses"));

@@ -28,11 +28,12 @@ fn every_rule_of_every_format_is_reported_through_the_binary() {
             scratch.write(format!("{directory}/{}", specimen.name), &specimen.bytes);
             let mut check = scratch.fmtlint(&format!("check --output-format jsonl --as {}", kit.format));
             if let Some(bytes) = &specimen.dictionary {
-                let dictionary = fmtlint::formats::xpat::DataDictionary::parse(bytes).unwrap();
-                let text_name = String::from_utf8_lossy(dictionary.text_path().unwrap_or(b"text"));
-                specimen.text.iter().for_each(|text| scratch.write(format!("{directory}/{text_name}"), text));
+                specimen.text.iter().for_each(|text| scratch.write(format!("{directory}/db.txt"), text));
                 scratch.write(format!("{directory}/db.dd"), bytes);
-                check.args(["--dictionary", "db.dd"]);
+                // One that is unusable is refused if it is named.
+                if fmtlint::formats::xpat::DataDictionary::parse(bytes).is_ok() {
+                    check.args(["--dictionary", "db.dd"]);
+                }
             }
             let record = check.arg(&specimen.name).current_dir(scratch.path(directory)).run().record();
             assert!(brief(&record).contains(rule.id), "{record}");

@@ -115,12 +115,14 @@ fn companions_come_from_the_index_and_their_change_rechecks_the_files() {
     scratch.write_database("db");
     scratch.git("add -A");
     scratch.write("db/db.txt", "a shorter text");
-    scratch.check("--staged").gives(&["db/db.rgn valid"]);
+    scratch.check("--staged").gives(&["db/db.dd warning xpat/missing-file", "db/db.rgn valid"]);
     scratch.git("commit -qm first");
     scratch.git("add -A");
     scratch.write_database("db");
     for arguments in ["--staged", "--staged db/db.txt"] {
-        scratch.check(arguments).gives(&["db/db.rgn error xpat/pointer-bounds"]);
+        scratch
+            .check(arguments)
+            .gives(&["db/db.dd warning xpat/missing-file", "db/db.rgn error xpat/pointer-bounds"]);
     }
 }
 
@@ -171,9 +173,11 @@ fn a_change_to_a_named_dictionarys_text_rechecks_the_exports() {
     scratch.git("add -A");
     scratch.git("commit -qm first");
     stage(&scratch, "db/db.txt", b"a shorter text");
-    scratch
-        .check("--staged")
-        .gives(&["db/db.rgn error xpat/pointer-bounds", "exports/a error xpat/pointer-bounds"]);
+    scratch.check("--staged").gives(&[
+        "db/db.dd warning xpat/missing-file",
+        "db/db.rgn error xpat/pointer-bounds",
+        "exports/a error xpat/pointer-bounds",
+    ]);
     scratch.git("rm -q db/db.dd");
     scratch.check("--staged").gives(&["db/db.rgn valid", "exports/a error file/unreadable"]);
 }
@@ -191,17 +195,19 @@ fn the_line_goes_into_the_nearest_attributes_file() {
 #[test]
 fn a_converted_text_is_blamed_for_the_faults_of_its_regions() {
     let scratch = Scratch::repository(&[(".gitattributes", b"* text=auto\n")]);
-    scratch.write_database("");
-    let mut text = sample("xpat/db.txt");
-    text[..200].copy_from_slice(&b"\r\n".repeat(100));
-    stage(&scratch, "db.txt", &text);
+    let built = fmtlint_testkit::xpat::Indexed::of(b"<P>One</P>\r\n<P>Two</P>\r\n");
+    built
+        .files()
+        .iter()
+        .filter(|(name, _)| *name != "db.idx")
+        .for_each(|(name, bytes)| stage(&scratch, name, bytes));
     scratch.check("").exits(0);
-    assert_eq!(scratch.check("--staged").exits(1).record()["cause"]["gitattributes"], "/db.txt -text");
+    assert_eq!(scratch.check("--staged").exits(1).records()[1]["cause"]["gitattributes"], "/db.txt -text");
 
-    let regions = sample("xpat/db.rgn");
+    let regions = built.regions.bytes();
     scratch.write("db.rgn", &regions[..regions.len() - 2]);
     scratch.git("add db.rgn");
-    assert!(scratch.check("--staged").exits(1).record()["cause"]["gitattributes"].is_null());
+    assert!(scratch.check("--staged").exits(1).records()[1]["cause"]["gitattributes"].is_null());
 }
 
 #[test]
@@ -211,7 +217,7 @@ fn a_file_that_is_only_intended_counts_as_absent() {
     scratch.write("a.fsa", sound());
     scratch.git("add db.dd db.rgn");
     scratch.git("add --intent-to-add db.txt a.fsa");
-    scratch.check("--staged").exits(0).gives(&["db.rgn valid"]);
+    scratch.check("--staged").exits(0).gives(&["db.dd warning xpat/missing-file", "db.rgn valid"]);
     scratch.check("--staged a.fsa").exits(0).gives(&[]);
 }
 

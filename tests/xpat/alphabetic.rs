@@ -1,18 +1,18 @@
 //! Alphabetic order, which needs the dictionary and the text.
 
 use fmtlint::catalogue::xpat as rule;
-use fmtlint::formats::Text;
+use fmtlint::formats::{Text, xpat};
 use fmtlint_testkit::Specimen;
-use fmtlint_testkit::xpat::{Dictionary, File, check_in_chunks};
+use fmtlint_testkit::xpat::{Dictionary, File, Indexed, check_in_chunks};
 
 use crate::{NONE, check, places, report};
 
 /// Whether `first` may come before `second`. Each is followed by enough NULs to end its key.
 fn precedes(mappings: &str, first: &[u8], second: &[u8]) -> bool {
     let text = [first, &[0; 256], second].concat();
-    let file = File::new(0, &[0, first.len() as i32 + 256]);
+    let file = File::new(3, &[0, first.len() as i32 + 256]);
     let dictionary = Dictionary { mappings: mappings.into(), ..Dictionary::default() };
-    let findings = check(&dictionary.specimen("db.idx", &file, &text));
+    let findings = check(&dictionary.specimen("a.exp", &file, &text));
     assert_eq!(findings.notes(), NONE);
     findings.kept().is_empty()
 }
@@ -113,8 +113,9 @@ fn a_note_says_why_order_went_unchecked() {
     let odd_mapping = "the index has a mapping that is not from one byte to another";
     for (specimen, reason) in [
         (Specimen { dictionary: None, ..unsorted.clone() }, "it needs the dictionary and the text"),
-        (Specimen { text: None, ..unsorted.clone() }, "it needs the text, as one file"),
-        (edited("Files>", "MfsFiles>"), "it needs the text, as one file"),
+        (Specimen { text: None, ..unsorted.clone() }, "it needs the text, which was not found"),
+        (edited("Files>", "MfsFiles>"), "XPAT assembles the text from several files (MfsFiles)"),
+        (edited("</Files>", "<File><SysName>b</SysName></File></Files>"), "the database has several texts"),
         (
             edited("</Mappings>", "<StopWords><Ignore>a</Ignore></StopWords></Mappings>"),
             "the index has stop words",
@@ -134,6 +135,54 @@ fn a_note_says_why_order_went_unchecked() {
     unsorted.with_context(|context| {
         let mut context = *context;
         context.text = Some(Text::Size(2));
-        assert_eq!(check_in_chunks(&unsorted.bytes, &context).notes().len(), 1);
+        assert_eq!(
+            check_in_chunks(&unsorted.bytes, &context).notes(),
+            ["alphabetic order was not checked: it needs the text in memory, and that is too large"]
+        );
     });
+}
+
+#[test]
+fn long_keys_are_compared_as_if_they_were_mapped_whole() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let key = |text: &[u8]| {
+        let kept = text.iter().take(256).filter(|&&byte| byte != 1);
+        let mut key: Vec<u8> =
+            kept.map(|&byte| if byte == b',' { b' ' } else { byte.to_ascii_lowercase() }).collect();
+        key.dedup_by(|byte, before| (*byte, *before) == (b' ', b' '));
+        key.trim_ascii_start().to_vec()
+    };
+    for _ in 0..300 {
+        let mut byte = || *random.choice(b"aaAb  ,\x01").unwrap();
+        let first: Vec<u8> = std::iter::repeat_with(&mut byte).take(70).collect();
+        let mut second = first.clone();
+        for changed in [byte(), byte()] {
+            let at = random.usize(..70);
+            second.splice(at..at + random.usize(..2), [changed]);
+        }
+        let (first_key, second_key) = (key(&first), key(&second));
+        let length = first_key.len().min(second_key.len());
+        assert_eq!(
+            precedes("", &first, &second),
+            first_key[..length] <= second_key[..length],
+            "{first:?} {second:?}"
+        );
+    }
+}
+
+#[test]
+fn disorder_is_found_wherever_two_threads_divide_the_pointers() {
+    let built = Indexed::prose(70_000);
+    let sound = built.index_specimen();
+    let decode = |specimen: &Specimen| {
+        specimen.with_context(|context| xpat::decode(&specimen.bytes, context).findings)
+    };
+    assert_eq!((decode(&sound).kept(), decode(&sound).notes()), (&[][..], &[][..]));
+
+    let (mut unsorted, seconds) =
+        (built.clone(), [256, 1000, 40_000, 65_536, built.index.pointers.len() - 1]);
+    seconds.iter().for_each(|&second| unsorted.index.pointers.swap(second - 1, second));
+    let findings = decode(&unsorted.index_specimen());
+    let offsets: Vec<_> = findings.kept().iter().map(|finding| finding.span.unwrap().offset).collect();
+    assert_eq!(offsets, seconds.map(|second| 512 + 4 * second as u64));
 }

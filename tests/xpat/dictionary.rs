@@ -1,7 +1,7 @@
 //! Reading a `.dd` file.
 
 use fmtlint::formats::xpat::{DataDictionary, reads_text};
-use fmtlint_testkit::xpat::{Dictionary, File, Set, fuzz_dictionary};
+use fmtlint_testkit::xpat::{Dictionary, File, Indexed, Set, TEXT, fuzz_dictionary};
 
 fn parse(source: &str) -> DataDictionary {
     DataDictionary::parse(source.as_bytes()).unwrap()
@@ -59,7 +59,7 @@ fn an_error_names_the_tag_and_its_line() {
 }
 
 #[test]
-fn the_text_is_read_only_where_alphabetic_order_can_be_checked() {
+fn the_text_is_read_only_where_a_rule_needs_it() {
     let source = String::from_utf8(Dictionary::default().bytes()).unwrap();
     let reads = |file_type, source: &str| reads_text(&File::new(file_type, &[]).bytes(), &parse(source));
     assert_eq!(
@@ -68,6 +68,10 @@ fn the_text_is_read_only_where_alphabetic_order_can_be_checked() {
     );
     assert!(!reads(0, &source.replace("Files>", "MfsFiles>")));
     assert!(!reads(0, &source.replace("Indices>", "Other>")));
+    let whole = String::from_utf8(Indexed::of(TEXT).dictionary.bytes()).unwrap();
+    let with_stop_words =
+        whole.replace("</Mappings>", "<StopWords><Ignore>a</Ignore></StopWords></Mappings>");
+    assert_eq!([0, 1, 3].map(|file_type| reads(file_type, &with_stop_words)), [true, true, false]);
 }
 
 #[test]

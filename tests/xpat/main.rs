@@ -1,7 +1,10 @@
 //! XPAT's own cases: exact boundaries, places and messages.
 
 mod alphabetic;
+mod completeness;
+mod conversion;
 mod dictionary;
+mod dictionary_rules;
 mod header;
 mod matches;
 mod model;
@@ -10,12 +13,15 @@ mod recognition;
 mod regions;
 mod robustness;
 mod sets;
+mod tags;
 
 use fmtlint::Findings;
 use fmtlint_testkit::Specimen;
 use fmtlint_testkit::xpat::check_in_chunks;
 
 const NONE: [&str; 0] = [];
+const UNKNOWN_TAGS: &str =
+    "the regions were not compared with their tags: the dictionary does not say which tags delimit them";
 
 fn check(specimen: &Specimen) -> Findings {
     specimen.with_context(|context| check_in_chunks(&specimen.bytes, context))

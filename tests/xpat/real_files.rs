@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fmtlint_testkit::Specimen;
 
-use crate::{NONE, check, lines, places};
+use crate::{NONE, UNKNOWN_TAGS, check, lines, places};
 
 fn read(path: impl AsRef<Path>) -> Vec<u8> {
     fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
@@ -27,7 +27,8 @@ fn real_databases_pass_every_rule() {
         let [dictionary, text] = ["db.dd", "db.txt"].map(|name| Some(read(Path::new(database).join(name))));
         let findings = check(&Specimen { dictionary, text, ..alone(path) });
         assert_eq!(lines(&findings), NONE, "{path}");
-        assert_eq!(findings.notes(), NONE, "{path}");
+        let notes = if path.contains("sgmlrgn") { &[UNKNOWN_TAGS][..] } else { &[] };
+        assert_eq!(findings.notes(), notes, "{path}");
     }
 }
 

@@ -4,7 +4,7 @@ use fmtlint::catalogue::xpat as rule;
 use fmtlint_testkit::Specimen;
 use fmtlint_testkit::xpat::{Dictionary, File, Set};
 
-use crate::{NONE, check, places, report};
+use crate::{NONE, UNKNOWN_TAGS, check, places, report};
 
 /// Sets are given as `Offset` and `Count`, and are named A, B and so on.
 fn listed(sets: &[(u64, u64)], pairs: &[[i32; 2]]) -> Specimen {
@@ -33,7 +33,7 @@ fn neighbours_nest_or_lie_apart() {
         ]
     );
     assert_eq!(places(&after([30, 28])), ["region-inverted 520+8"]);
-    assert_eq!(check(&after([21, 21])).notes(), NONE);
+    assert_eq!(check(&after([21, 21])).notes(), [UNKNOWN_TAGS]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::formats::Probe;
+use crate::formats::{Probe, Text};
 use crate::{Context, Findings, Format, Rule, Span, Verdict};
 
 /// A search decodes about this many bytes at most, within the limits on its trials. That keeps it linear.
@@ -108,7 +108,11 @@ impl<'a> Case<'a> {
 
     /// How many candidates one search may decode.
     pub fn trial_limit(&self) -> usize {
-        WORK.checked_div(self.bytes.len()).unwrap_or(0).clamp(FEWEST_TRIALS, Self::MOST_TRIALS)
+        // Each is checked against the whole of a text that is in memory.
+        let text = if let Some(Text::Bytes(text)) = self.context.text { text.len() } else { 0 };
+        WORK.checked_div(self.bytes.len().saturating_add(text))
+            .unwrap_or(0)
+            .clamp(FEWEST_TRIALS, Self::MOST_TRIALS)
     }
 
     /// Whether `candidate` could be the original.

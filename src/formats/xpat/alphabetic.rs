@@ -1,15 +1,24 @@
 //! Types 0 and 3: pointers in the alphabetic order of the text that they point at.
 
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
 use super::bounds::{Bounds, ORDER_AT_FAULTS};
-use super::dictionary::{DataDictionary, Mappings};
+use super::collation::Collation;
+use super::text;
 use super::words::{self, Decode, Stored, pointer_span};
 use crate::catalogue::xpat as rule;
 use crate::finding::Findings;
-use crate::formats::Text;
+use crate::formats::{Context, parallel};
 use crate::text::Quoted;
 
-/// How many bytes of text a key is made from. XPAT's own indexes are not sorted much further than this.
-const KEY_SOURCE: usize = 256;
+/// The most pointers that are shared out between two threads at a time.
+pub(super) const BATCH: usize = BLOCK * BLOCKS;
+const BLOCKS: usize = 256;
+/// The text at this many pointers stays in the processor's first cache.
+const BLOCK: usize = 256;
+/// The text that a pointer brings into the cache.
+const CACHE_LINE: usize = 64;
 /// How much of two keys a message shows on either side of their first difference.
 const EXCERPT_MARGIN: usize = 16;
 
@@ -23,13 +32,10 @@ pub(super) struct Alphabetic<'c> {
 }
 
 impl<'c> Alphabetic<'c> {
-    pub fn new(bounds: Bounds, dictionary: Option<&'c DataDictionary>, text: Option<Text<'c>>) -> Self {
-        let collation = match (dictionary.map(DataDictionary::mappings), text) {
-            (None, _) => Err("it needs the dictionary and the text"),
-            (Some(Err(obstacle)), _) => Err(obstacle),
-            (Some(Ok(mappings)), Some(Text::Bytes(text))) => Ok(Collation { mappings, text }),
-            (Some(Ok(_)), _) => Err("it needs the text, as one file"),
-        };
+    pub fn new(bounds: Bounds, context: &Context<'c>) -> Self {
+        let collation = text::dictionary(context).and_then(|dictionary| {
+            Ok(Collation { mappings: dictionary.collation()?, text: text::bytes(context)? })
+        });
         Self { bounds, collation, previous: None }
     }
 
@@ -37,18 +43,34 @@ impl<'c> Alphabetic<'c> {
         self.collation.is_ok()
     }
 
-    /// Checks the next pointers, the first of which has the index `first`.
-    pub fn check(&mut self, first: u64, block: &[Stored], decode: impl Decode, findings: &mut Findings) {
-        if !self.checks_order() && words::all(block, |word| self.bounds.holds(decode(word))) {
-            return;
-        }
-        for (index, pointer) in (first..).zip(block.iter().copied().map(decode)) {
-            let in_bounds = self.bounds.check(index, "pointer", pointer, findings);
-            let Ok(collation) = self.collation else { continue };
-            if !in_bounds {
-                findings.skip(ORDER_AT_FAULTS);
-            } else if let Some(previous) = self.previous.replace(pointer) {
-                collation.check(index, previous, pointer, findings);
+    /// Checks the next [`BATCH`] pointers or fewer, the first of which has the index `first`. This thread does
+    /// the caller's `other_work` on them while a second one starts on their order.
+    pub fn check(
+        &mut self,
+        first: u64,
+        batch: &[Stored],
+        decode: impl Decode,
+        other_work: impl FnOnce(),
+        findings: &mut Findings,
+    ) {
+        let (next, is_sound) = (AtomicUsize::new(0), [const { AtomicBool::new(false) }; BLOCKS]);
+        let screen = || {
+            let take = || batch.chunks(BLOCK).zip(&is_sound).nth(next.fetch_add(1, Relaxed));
+            while let Some((block, is_sound)) = take() {
+                is_sound.store(self.screen(block, decode), Relaxed);
+            }
+        };
+        let text_read = if self.checks_order() { batch.len().saturating_mul(CACHE_LINE) } else { 0 };
+        parallel::join(text_read, || (other_work(), screen()), screen);
+
+        for ((first, block), is_sound) in (first..).step_by(BLOCK).zip(batch.chunks(BLOCK)).zip(is_sound) {
+            // Of a sound block, only the step from the one before is left.
+            let is_sound = is_sound.into_inner();
+            for (index, &word) in (first..).zip(block).take(if is_sound { 1 } else { BLOCK }) {
+                self.check_pointer(index, decode(word), findings);
+            }
+            if is_sound {
+                self.previous = block.last().copied().map(decode);
             }
         }
     }
@@ -58,49 +80,49 @@ impl<'c> Alphabetic<'c> {
             findings.note(format!("alphabetic order was not checked: {obstacle}"));
         }
     }
-}
 
-#[derive(Debug, Clone, Copy)]
-struct Collation<'c> {
-    mappings: &'c Mappings,
-    text: &'c [u8],
-}
-
-impl Collation<'_> {
-    /// Keys are compared over the shorter length only: one that reaches the text's end sorts either way.
-    fn check(self, index: u64, previous: i32, pointer: i32, findings: &mut Findings) {
-        let mut columns = self.key(previous).zip(self.key(pointer)).enumerate();
-        let Some((shared, (before, after))) = columns.find(|(_, (before, after))| before != after) else {
-            return;
-        };
-        if before < after {
-            return;
-        }
-        if findings.is_full(rule::SUFFIX_ORDER) {
-            findings.tally(rule::SUFFIX_ORDER, 1);
-            return;
-        }
-        let hidden = shared.saturating_sub(EXCERPT_MARGIN);
-        let excerpt = |pointer| {
-            self.key(pointer).take(shared.saturating_add(EXCERPT_MARGIN)).skip(hidden).collect::<Vec<_>>()
-        };
-        let (key, previous_key) = (excerpt(pointer), excerpt(previous));
-        let ellipsis = if hidden > 0 { "..." } else { "" };
-        let message = format_args!(
-            "the text at {pointer}, {ellipsis}{}, must not sort before that at the previous pointer {previous}, \
-             {ellipsis}{}",
-            Quoted(&key),
-            Quoted(&previous_key)
-        );
-        findings.report(rule::SUFFIX_ORDER, pointer_span(index, 1), "pointer", message);
+    /// Whether the pointers are in bounds and in order among themselves.
+    fn screen(&self, block: &[Stored], decode: impl Decode) -> bool {
+        words::all(block, |word| self.bounds.holds(decode(word)))
+            && self.collation.ok().is_none_or(|collation| {
+                collation.prefetch(block.iter().copied().map(decode));
+                block
+                    .array_windows()
+                    .all(|&[first, second]| collation.is_ordered(decode(first), decode(second)))
+            })
     }
 
-    /// The mapped text at `pointer`, without NULs, a leading blank or repeated blanks.
-    fn key(self, pointer: i32) -> impl Iterator<Item = u8> {
-        let source =
-            usize::try_from(pointer).ok().and_then(|start| self.text.get(start..)).unwrap_or_default();
-        let mapped = source.iter().take(KEY_SOURCE).map(move |&byte| self.mappings.apply(byte));
-        let mut last = b' ';
-        mapped.filter(move |&byte| byte != 0 && (std::mem::replace(&mut last, byte) != b' ' || byte != b' '))
+    fn check_pointer(&mut self, index: u64, pointer: i32, findings: &mut Findings) {
+        let in_bounds = self.bounds.check(index, "pointer", pointer, findings);
+        let Ok(collation) = self.collation else { return };
+        if !in_bounds {
+            findings.skip(ORDER_AT_FAULTS);
+        } else if let Some(previous) = self.previous.replace(pointer)
+            && !collation.is_ordered(previous, pointer)
+        {
+            report(collation, index, previous, pointer, findings);
+        }
     }
+}
+
+fn report(collation: Collation<'_>, index: u64, previous: i32, pointer: i32, findings: &mut Findings) {
+    if findings.is_full(rule::SUFFIX_ORDER) {
+        findings.tally(rule::SUFFIX_ORDER, 1);
+        return;
+    }
+    let columns = collation.key(previous).zip(collation.key(pointer));
+    let shared = columns.take_while(|(before, after)| before == after).count();
+    let hidden = shared.saturating_sub(EXCERPT_MARGIN);
+    let excerpt = |pointer| {
+        collation.key(pointer).take(shared.saturating_add(EXCERPT_MARGIN)).skip(hidden).collect::<Vec<_>>()
+    };
+    let (key, previous_key) = (excerpt(pointer), excerpt(previous));
+    let ellipsis = if hidden > 0 { "..." } else { "" };
+    let message = format_args!(
+        "the text at {pointer}, {ellipsis}{}, must not sort before that at the previous pointer {previous}, \
+         {ellipsis}{}",
+        Quoted(&key),
+        Quoted(&previous_key)
+    );
+    findings.report(rule::SUFFIX_ORDER, pointer_span(index, 1), "pointer", message);
 }

@@ -1,7 +1,9 @@
-//! Shows the header and the pointers.
+//! Shows the header and the pointers, or what a dictionary lists.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
+use super::DataDictionary;
 use super::header::{
     self, COMPRESSED, DOWNLOAD_CHECK, FILE_TYPE, RESERVED1, RESERVED2, RESERVED3, SWAPPED, VERSION_NUMBER,
     Word,
@@ -9,6 +11,7 @@ use super::header::{
 use super::model::{Export, FileType, Header};
 use super::words::pointer_span;
 use crate::formats::Outline;
+use crate::text::{Escaped, Quoted};
 
 pub(super) fn dump(file: &Export<'_>, out: &mut Outline<'_>) -> fmt::Result {
     dump_header(&file.header, out)?;
@@ -26,6 +29,29 @@ pub(super) fn dump(file: &Export<'_>, out: &mut Outline<'_>) -> fmt::Result {
         out.line(0, start, format_args!("payload: {} bytes, not decoded", file.payload_size))
     } else {
         Ok(())
+    }
+}
+
+pub(super) fn dump_dictionary(dictionary: &DataDictionary, out: &mut Outline<'_>) -> fmt::Result {
+    let mut seen = BTreeSet::new();
+    let files: Vec<_> = dictionary.entries().iter().filter(|entry| seen.insert(&entry.path)).collect();
+    out.line(0, None, format_args!("files: {}", files.len()))?;
+    for (_, file) in (0..out.options.limit).zip(&files) {
+        out.line(1, file.span.offset, format_args!("{}: {:.256}", file.role.name(), Quoted(&file.path)))?;
+    }
+    dump_unlisted(files.len(), out)?;
+    out.line(0, None, format_args!("sets: {}", dictionary.sets().len()))?;
+    for (_, set) in (0..out.options.limit).zip(dictionary.sets()) {
+        let (offset, count) = (Escaped(&set.offset), Escaped(&set.count));
+        out.line(1, None, format_args!("{}: Offset {offset}, Count {count}", Quoted(&set.name)))?;
+    }
+    dump_unlisted(dictionary.sets().len(), out)
+}
+
+fn dump_unlisted(count: usize, out: &mut Outline<'_>) -> fmt::Result {
+    match (count as u64).saturating_sub(out.options.limit) {
+        0 => Ok(()),
+        unlisted => out.line(1, None, format_args!("... {unlisted} more")),
     }
 }
 

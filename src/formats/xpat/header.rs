@@ -81,14 +81,14 @@ pub(super) fn read(head: &[u8]) -> Option<Header> {
 /// Checks the header, or all of a shorter file. Returns the header and its type if the payload can be read.
 pub(super) fn check(
     head: &[u8],
-    listed_as_regions: bool,
+    listed_as: Option<FileType>,
     findings: &mut Findings,
 ) -> Option<(Header, FileType)> {
     let Some(header) = check_frame(head, findings) else {
         findings.skip("the header's fields and the payload");
         return None;
     };
-    let kind = check_file_type(&header, listed_as_regions, findings);
+    let kind = check_file_type(&header, listed_as, findings);
     check_update_number(RESERVED1, header.reserved1, 1, findings);
     check_update_number(RESERVED2, header.reserved2, 0, findings);
     let readable_kind = kind.filter(|&kind| check_pointer_encoding(header.reserved3, kind, findings));
@@ -138,12 +138,16 @@ fn check_frame(head: &[u8], findings: &mut Findings) -> Option<Header> {
     header
 }
 
-fn check_file_type(header: &Header, listed_as_regions: bool, findings: &mut Findings) -> Option<FileType> {
-    let allowed = match header.kind() {
-        Some(FileType::Regions) => return header.kind(),
-        _ if listed_as_regions => "must be 1, since the dictionary lists the file as regions",
-        Some(kind) => return Some(kind),
-        None => "must be 0, 1, 3, 4 or 6 to 10",
+fn check_file_type(
+    header: &Header,
+    listed_as: Option<FileType>,
+    findings: &mut Findings,
+) -> Option<FileType> {
+    let allowed = match (header.kind(), listed_as) {
+        (Some(kind), _) if listed_as.is_none_or(|listed| listed == kind) => return Some(kind),
+        (_, Some(FileType::Regions)) => "must be 1, since the dictionary lists the file as regions",
+        (_, Some(_)) => "must be 0, since the dictionary lists the file as an index",
+        (_, None) => "must be 0, 1, 3, 4 or 6 to 10",
     };
     FILE_TYPE.report(findings, rule::FILE_TYPE, header.file_type, allowed);
     None

@@ -1,12 +1,16 @@
 //! XPAT exports, region files and indexes: a 512-byte header, then pointers into a text.
 //!
 //! The files run to gigabytes, so the checker is a [`Stream`]; [`decode`] wraps it for a file in memory. What
-//! can be checked depends on the [`Context`]: the file's name, its [`DataDictionary`] and its text.
+//! can be checked depends on the [`Context`]: the file's name, its [`DataDictionary`] and its text. The
+//! dictionary itself is checked by [`decode_dictionary`].
 
 mod accidents;
 mod alphabetic;
 mod bounds;
+mod collation;
 mod companions;
+mod completeness;
+mod conversion;
 mod dictionary;
 mod dump;
 mod duplicates;
@@ -21,8 +25,13 @@ mod regions;
 mod sets;
 mod spec;
 mod stream;
+mod tags;
+mod text;
 mod words;
 
+pub use dictionary::check::decode_dictionary;
+#[doc(hidden)]
+pub use dictionary::files::DatabaseFiles;
 pub use dictionary::{DataDictionary, DictionaryError};
 pub use model::{ByteOrder, Export, FileType, Header, Region};
 pub(super) use spec::Spec;
@@ -50,13 +59,17 @@ pub fn decode<'a>(bytes: &'a [u8], context: &Context<'_>) -> Decoded<Export<'a>>
 
 /// Whether checking the file that begins with `head` needs the text's content, not only its size.
 pub fn reads_text(head: &[u8], dictionary: &DataDictionary) -> bool {
-    matches!(file_type(head), Some(FileType::MainIndex | FileType::AlphabeticMatches))
-        && dictionary.text_path().is_some()
-        && dictionary.mappings().is_ok()
+    dictionary.text_path().is_some()
+        && match file_type(head) {
+            Some(FileType::MainIndex) => dictionary.collation().is_ok() || dictionary.index_points().is_ok(),
+            Some(FileType::AlphabeticMatches) => dictionary.collation().is_ok(),
+            Some(FileType::Regions) => dictionary.sets().iter().any(|set| tags::Delimiter::of(set).is_some()),
+            _ => false,
+        }
 }
 
 /// The most memory that a [`Stream`] holds for a file of `size` bytes that begins with `head`, besides a few
-/// kilobytes that do not depend on the size.
+/// kilobytes that do not depend on the size, and what depends on the text.
 pub fn memory_needed(head: &[u8], size: u64) -> u64 {
     match file_type(head) {
         Some(FileType::AlphabeticMatches) => duplicates::memory_needed(header::payload_size(size)),

@@ -1,16 +1,19 @@
 //! Cuts the payload into whole pointers or pairs, wherever the chunks end, and hands them to the rules of the
 //! file's type.
 
-use super::alphabetic::Alphabetic;
+use super::alphabetic::{Alphabetic, BATCH};
 use super::bounds::Bounds;
+use super::completeness::Completeness;
+use super::conversion::Samples;
 use super::duplicates::Duplicates;
-use super::header;
 use super::model::{ByteOrder, FileType, Header};
 use super::positions::Positions;
 use super::regions::Regions;
 use super::sets::Sets;
 use super::stream::top_up;
+use super::tags::Tags;
 use super::words::{Decode, Stored, pointer_span};
+use super::{header, text};
 use crate::catalogue::xpat as rule;
 use crate::finding::{Findings, Span};
 use crate::formats::Context;
@@ -27,12 +30,19 @@ pub(super) struct Payload<'c> {
     partial: [u8; 8],
     partial_size: usize,
     pointer_count: u64,
+    samples: Samples<'c>,
+    /// What stands even if the text is to blame for the pointers' faults.
+    header_findings: Findings,
 }
+
+/// A check against the text, or why it cannot be made.
+type IfPossible<T> = Result<T, &'static str>;
 
 #[derive(Debug)]
 enum Rules<'c> {
-    MainIndex(Alphabetic<'c>),
-    Regions(Regions<'c>),
+    MainIndex(Alphabetic<'c>, IfPossible<Completeness<'c>>),
+    /// Only the sets that a dictionary lists have tags.
+    Regions(Regions<'c>, Option<IfPossible<Tags<'c>>>),
     AlphabeticMatches(Alphabetic<'c>, Duplicates),
     PositionalMatches(Positions),
 }
@@ -46,14 +56,14 @@ impl<'c> Payload<'c> {
         context: &Context<'c>,
         findings: &mut Findings,
     ) -> Option<Self> {
-        // Pointers into a text that XPAT assembles from many files say nothing about any one of them.
-        let text =
-            context.text.filter(|_| context.dictionary.is_none_or(|known| known.text_path().is_some()));
-        let bounds = Bounds::new(text);
-        let alphabetic = || Alphabetic::new(bounds, context.dictionary, text);
+        let bounds = Bounds::new(text::usable(context).ok());
+        let alphabetic = || Alphabetic::new(bounds, context);
         let rules = match kind {
-            FileType::MainIndex => Rules::MainIndex(alphabetic()),
-            FileType::Regions => Rules::Regions(Regions::new(bounds, sets, context)),
+            FileType::MainIndex => Rules::MainIndex(alphabetic(), Completeness::new(context)),
+            FileType::Regions => {
+                let tags = sets.as_ref().map(|sets| Tags::new(&sets.listed, context));
+                Rules::Regions(Regions::new(bounds, sets, context), tags)
+            }
             FileType::AlphabeticMatches => Rules::AlphabeticMatches(alphabetic(), Duplicates::default()),
             FileType::PositionalMatches => Rules::PositionalMatches(Positions::new(bounds)),
             FileType::FileMap | FileType::FastFind | FileType::FastRegion => {
@@ -69,6 +79,8 @@ impl<'c> Payload<'c> {
             partial: [0; _],
             partial_size: 0,
             pointer_count: 0,
+            samples: Samples::new(context),
+            header_findings: findings.clone(),
         })
     }
 
@@ -78,8 +90,8 @@ impl<'c> Payload<'c> {
 
     pub fn checks_order(&self) -> bool {
         match &self.rules {
-            Rules::MainIndex(order) | Rules::AlphabeticMatches(order, _) => order.checks_order(),
-            Rules::Regions(regions) => regions.checks_order(),
+            Rules::MainIndex(order, _) | Rules::AlphabeticMatches(order, _) => order.checks_order(),
+            Rules::Regions(regions, _) => regions.checks_order(),
             Rules::PositionalMatches(_) => true,
         }
     }
@@ -106,9 +118,23 @@ impl<'c> Payload<'c> {
     pub fn finish(self, file_size: u64, findings: &mut Findings) {
         let whole_size = pointer_span(0, self.pointer_count).end();
         let takes_matches = matches!(self.rules, Rules::AlphabeticMatches(..) | Rules::PositionalMatches(_));
+        // The pointers of an export need not be index points, so only a fault casts doubt on its text.
+        let is_in_doubt = !takes_matches || findings.error_count() > self.header_findings.error_count();
+        let is_text_converted = is_in_doubt && self.samples.blame_text(self.header_findings, findings);
+        let mut tags = None;
         match self.rules {
-            Rules::MainIndex(order) => order.finish(findings),
-            Rules::Regions(regions) => regions.finish(file_size, whole_size, findings),
+            Rules::MainIndex(order, completeness) => {
+                order.finish(findings);
+                match completeness {
+                    Ok(_) if is_text_converted => {}
+                    Ok(completeness) => completeness.finish(file_size, findings),
+                    Err(obstacle) => findings.note(format!("completeness was not checked: {obstacle}")),
+                }
+            }
+            Rules::Regions(regions, listed_tags) => {
+                regions.finish(file_size, whole_size, findings);
+                tags = listed_tags.filter(|_| !is_text_converted);
+            }
             Rules::AlphabeticMatches(order, duplicates) => {
                 order.finish(findings);
                 duplicates.finish(findings);
@@ -133,6 +159,13 @@ impl<'c> Payload<'c> {
             let message = format_args!("the set has no pointer, but should have at least one");
             findings.report(rule::EMPTY_SET, Span::new(file_size, 0), "payload", message);
         }
+        match tags {
+            Some(Ok(tags)) => tags.finish(file_size, findings),
+            Some(Err(obstacle)) => {
+                findings.note(format!("the regions were not compared with their tags: {obstacle}"))
+            }
+            None => {}
+        }
     }
 
     fn check(&mut self, words: &[Stored], findings: &mut Findings) {
@@ -145,16 +178,32 @@ impl<'c> Payload<'c> {
 
     fn check_as(&mut self, words: &[Stored], decode: impl Decode, findings: &mut Findings) {
         let factor = self.header.pointer_factor();
-        for block in words.chunks(BLOCK) {
+        let is_alphabetic = matches!(self.rules, Rules::MainIndex(..) | Rules::AlphabeticMatches(..));
+        for block in words.chunks(if is_alphabetic { BATCH } else { BLOCK }) {
             let first = self.pointer_count;
             match &mut self.rules {
-                Rules::MainIndex(order) => {
-                    order.check(first, block, move |word| decode(word).wrapping_mul(factor), findings);
+                Rules::MainIndex(order, completeness) => {
+                    let decode = move |word| decode(word).wrapping_mul(factor);
+                    let take =
+                        || completeness.iter_mut().for_each(|points| points.take(first, block, decode));
+                    order.check(first, block, decode, take, findings);
+                    self.samples.keep_index_points(block.iter().copied().map(decode));
                 }
-                Rules::Regions(regions) => regions.check(first / 2, block.as_chunks().0, decode, findings),
+                Rules::Regions(regions, tags) => {
+                    regions.check(first / 2, block.as_chunks().0, decode, findings);
+                    if let Some(Ok(tags)) = tags {
+                        tags.check(first / 2, block.as_chunks().0, decode, &mut self.samples);
+                    }
+                }
                 Rules::AlphabeticMatches(order, duplicates) => {
-                    order.check(first, block, decode, findings);
-                    duplicates.keep(block.iter().copied().map(decode));
+                    order.check(
+                        first,
+                        block,
+                        decode,
+                        || duplicates.keep(block.iter().copied().map(decode)),
+                        findings,
+                    );
+                    self.samples.keep_index_points(block.iter().copied().map(decode));
                 }
                 Rules::PositionalMatches(positions) => positions.check(first, block, decode, findings),
             }

@@ -12,7 +12,7 @@ use crate::text::Quoted;
 
 #[derive(Debug)]
 pub(super) struct Sets<'c> {
-    listed: Vec<&'c RegionSet>,
+    pub listed: Vec<&'c RegionSet>,
     /// For each set that is still ahead, the indices of its regions but the first. The nearest set is last.
     ahead: Vec<(Range<u64>, &'c [u8])>,
 }
@@ -76,7 +76,7 @@ impl<'c> Sets<'c> {
 }
 
 /// The indices of the set's regions, unless it is misplaced.
-fn regions(set: &RegionSet) -> Option<Range<u64>> {
+pub(super) fn regions(set: &RegionSet) -> Option<Range<u64>> {
     let first = multiple(&set.offset, 8)? / 8;
     Some(first..first.saturating_add(multiple(&set.count, 2)? / 2))
 }

@@ -3,10 +3,26 @@
 use std::path::Path;
 use std::{fmt, io};
 
-use super::{Stream, companions, header};
+use super::{Stream, companions, dictionary, header};
+use crate::catalogue::{Rule, xpat as rule};
 use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
 use crate::formats::file_format::{FileFormat, Promise, StreamDecoder, Streaming};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
+
+/// The rules about a dictionary or a text. Their messages name the cause.
+const NO_ACCIDENTS: [&Rule; 11] = [
+    rule::DD_SYNTAX,
+    rule::DD_ENCODING,
+    rule::DD_VALUE,
+    rule::DD_STRAY_TEXT,
+    rule::DD_PATH,
+    rule::DD_ABSOLUTE_PATH,
+    rule::DD_UNUSABLE,
+    rule::MISSING_TEXT,
+    rule::MISSING_FILE,
+    rule::OLDER_THAN_TEXT,
+    rule::TEXT_CONVERTED,
+];
 
 pub(in crate::formats) struct Spec;
 
@@ -21,10 +37,13 @@ impl FileFormat for Spec {
     }
 
     fn recognise(&self, probe: &Probe<'_>) -> Recognition {
-        super::recognise::recognise(probe)
+        super::recognise::recognise(probe).max(dictionary::recognise::recognise(probe))
     }
 
     fn decode<'a>(&self, bytes: &'a [u8], context: &Context<'_>) -> Decoded<Model<'a>> {
+        if is_dictionary(&Probe::whole(context.file_name.unwrap_or_default(), bytes)) {
+            return super::decode_dictionary(bytes, context).map(Model::XpatDictionary);
+        }
         super::decode(bytes, context).map(Model::Xpat)
     }
 
@@ -37,11 +56,21 @@ impl FileFormat for Spec {
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {
-        if let Model::Xpat(model) = model { super::dump::dump(model, out) } else { Ok(()) }
+        match model {
+            Model::Xpat(model) => super::dump::dump(model, out),
+            Model::XpatDictionary(model) => super::dump::dump_dictionary(model, out),
+            _ => Ok(()),
+        }
     }
 
-    fn streaming(&self, _head: &[u8]) -> Option<&'static dyn Streaming> {
-        Some(&Self)
+    fn may_be_accident(&self, rule: &str) -> bool {
+        NO_ACCIDENTS.iter().all(|other| other.id != rule)
+    }
+
+    fn streaming(&self, head: &[u8]) -> Option<&'static dyn Streaming> {
+        let head = head.get(..Probe::WINDOW).unwrap_or(head);
+        let is_text = dictionary::recognise::opens_database(head) || dictionary::recognise::names_file(head);
+        (!is_text || header::byte_order(head).is_some()).then_some(&Self)
     }
 
     fn companion_kinds(&self) -> &'static [&'static CompanionKind] {
@@ -55,8 +84,17 @@ impl FileFormat for Spec {
 
     /// A file shorter than its header may have no signature left.
     fn may_be_listed(&self, name: &[u8], size: u64) -> bool {
-        size < header::SIZE as u64 || crate::Format::Xpat.has_customary_name(name)
+        size < header::SIZE as u64
+            || crate::Format::Xpat.has_customary_name(name)
+            || companions::is_built_name(name)
+            || size <= dictionary::SIZE_LIMIT && dictionary::recognise::has_suffix(name)
     }
+}
+
+/// Whether a file that is taken for XPAT is a data dictionary, not one of the binary files.
+fn is_dictionary(probe: &Probe<'_>) -> bool {
+    (dictionary::recognise::has_suffix(probe.name) || dictionary::recognise::opens_database(probe.head))
+        && super::recognise::recognise(probe) == Recognition::No
 }
 
 impl Streaming for Spec {

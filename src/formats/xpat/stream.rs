@@ -1,7 +1,7 @@
 //! Checks a file chunk by chunk.
 
 use super::header;
-use super::model::Export;
+use super::model::{Export, FileType};
 use super::payload::Payload;
 use super::sets::Sets;
 use crate::finding::Findings;
@@ -9,7 +9,8 @@ use crate::formats::{Context, Decoded};
 
 /// Checks a file in chunks of any size. The result does not depend on where the chunks end.
 ///
-/// Memory is constant, except for type 3: see [`memory_needed`](super::memory_needed).
+/// Memory is constant, except for type 3 (see [`memory_needed`](super::memory_needed)) and for an index that is
+/// checked against its text, which takes a bit for each byte of the text.
 #[derive(Debug)]
 pub struct Stream<'c> {
     context: Context<'c>,
@@ -67,7 +68,12 @@ impl<'c> Stream<'c> {
     fn check_header(&mut self) {
         let sets = Sets::listed(&self.context);
         let mut findings = Findings::default();
-        if let Some((header, kind)) = header::check(self.head(), sets.is_some(), &mut findings) {
+        let Context { dictionary, file_name, database_files, .. } = self.context;
+        database_files.inspect(|files| files.report_unusable_dictionaries(&mut findings));
+        let is_index =
+            dictionary.zip(file_name).is_some_and(|(dictionary, name)| dictionary.lists_as_index(name));
+        let listed_as = sets.as_ref().map(|_| FileType::Regions).or(is_index.then_some(FileType::MainIndex));
+        if let Some((header, kind)) = header::check(self.head(), listed_as, &mut findings) {
             self.payload = Payload::new(header, kind, sets, &self.context, &mut findings);
         }
         self.findings = findings;

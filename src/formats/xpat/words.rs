@@ -7,8 +7,8 @@ use crate::finding::Span;
 pub(super) type Stored = [u8; 4];
 
 /// Turns a stored word into a pointer. The rules are compiled once for each encoding.
-pub(super) trait Decode: Fn(Stored) -> i32 + Copy {}
-impl<F: Fn(Stored) -> i32 + Copy> Decode for F {}
+pub(super) trait Decode: Fn(Stored) -> i32 + Copy + Sync {}
+impl<F: Fn(Stored) -> i32 + Copy + Sync> Decode for F {}
 
 /// The bytes of `count` pointers, from the one with this index in the payload.
 pub(super) fn pointer_span(index: u64, count: u64) -> Span {

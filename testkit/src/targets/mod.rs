@@ -68,7 +68,10 @@ pub static PTKQ_GRAMMAR: Target =
 
 pub static XPAT_DICTIONARY: Target = Target {
     run: |bytes| without_findings(xpat::fuzz_dictionary, bytes),
-    seeds: |seeds| seeds.of(&xpat::KIT).filter_map(|file| file.dictionary).collect(),
+    seeds: |seeds| {
+        let whole = xpat::Indexed::of(xpat::TEXT).dictionary.bytes();
+        seeds.of(&xpat::KIT).filter_map(|file| file.dictionary).chain([whole]).collect()
+    },
 };
 
 pub static DAMAGE: Target = Target {

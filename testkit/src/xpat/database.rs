@@ -1,5 +1,9 @@
 //! The companions of an XPAT file: a data dictionary and a text.
 
+use std::io;
+
+use fmtlint::formats::xpat::{DataDictionary, DatabaseFiles, DictionaryError};
+
 use super::File;
 use crate::Specimen;
 
@@ -9,7 +13,8 @@ pub const TEXT: &[u8] = b"<P>Tide and <B>wind</B>,  tide and rope.</P>\n<P N=\"\
 pub(super) const SETS: [&[[i32; 2]]; 2] = [&[[0, 43], [12, 22], [45, 71]], &[[51, 50]]];
 
 /// Folds case and turns these into blanks, as XPAT's default mappings do.
-const BLANKS: [(u8, &str); 4] = [(b'\n', "&newline."), (b'>', "&gt."), (b',', ","), (b'.', "\\056")];
+pub(super) const BLANKS: [(u8, &str); 4] =
+    [(b'\n', "&newline."), (b'>', "&gt."), (b',', ","), (b'.', "\\056")];
 
 /// The dictionary of `db.txt`, `db.idx` and `db.rgn`.
 #[derive(Debug, Clone, Default)]
@@ -17,6 +22,8 @@ pub struct Dictionary {
     pub sets: Vec<Set>,
     /// More content for `<Mappings>`.
     pub mappings: String,
+    /// The content of each `<IndexPt>`.
+    pub index_points: Vec<String>,
 }
 
 /// A `<Region>` entry, with its numbers as written.
@@ -25,11 +32,13 @@ pub struct Set {
     pub name: String,
     pub offset: String,
     pub count: String,
+    pub description: String,
 }
 
 impl Set {
     pub fn new(name: impl ToString, offset: impl ToString, count: impl ToString) -> Self {
-        Self { name: name.to_string(), offset: offset.to_string(), count: count.to_string() }
+        let (name, offset, count) = (name.to_string(), offset.to_string(), count.to_string());
+        Self { name, offset, count, description: String::new() }
     }
 }
 
@@ -52,16 +61,19 @@ impl Dictionary {
         let map = |from: &str, to: char| format!("<Map><From>{from}</From><To>{to}</To></Map>\n");
         let letters = ('A'..='Z').map(|letter| map(&letter.to_string(), letter.to_ascii_lowercase()));
         let maps: String = letters.chain(BLANKS.map(|(_, written)| map(written, ' '))).collect();
-        let region = |Set { name, offset, count }: &Set| {
+        let region = |Set { name, offset, count, description }: &Set| {
             format!(
-                "<Region><Name>{name}</Name><File><SysName>db.rgn</SysName><Offset>{offset}</Offset></File>\
+                "<Region><Name>{name}</Name><Desc>{description}</Desc>\
+                 <File><SysName>db.rgn</SysName><Offset>{offset}</Offset></File>\
                  <Count>{count}</Count><Type>pairs</Type></Region>\n"
             )
         };
         let regions: String = self.sets.iter().map(region).collect();
+        let points: String =
+            self.index_points.iter().map(|pair| format!("<IndexPt>{pair}</IndexPt>")).collect();
         format!(
             "<DB>\n<Text><Files><File><SysName>db.txt</SysName></File></Files></Text>\n\
-             <Indices><Index><File><SysName>db.idx</SysName></File>\n\
+             <Indices><Index><File><SysName>db.idx</SysName></File><IndexPoints>{points}</IndexPoints>\n\
              <Mappings>\n{maps}{}</Mappings></Index></Indices>\n<Regions>\n{regions}</Regions>\n</DB>\n",
             self.mappings
         )
@@ -72,6 +84,21 @@ impl Dictionary {
     pub fn specimen(&self, name: &str, file: &File, text: &[u8]) -> Specimen {
         Specimen { dictionary: Some(self.bytes()), text: Some(text.to_vec()), ..file.named(name) }
     }
+}
+
+/// What a search finds in a directory that holds the specimen and its companions.
+pub(crate) fn database_files(
+    specimen: &Specimen,
+    dictionary: Option<&Result<DataDictionary, DictionaryError>>,
+) -> Option<DatabaseFiles> {
+    if let Some(Err(error)) = dictionary {
+        return Some(DatabaseFiles::with_unusable_dictionaries(vec![error.to_string()]));
+    }
+    let own = specimen.name.ends_with(".dd").then(|| DataDictionary::parse(&specimen.bytes))?.ok()?;
+    let size = |path: &[u8]| {
+        if path == specimen.name.as_bytes() { Ok(0) } else { Err(io::ErrorKind::NotFound.into()) }
+    };
+    Some(DatabaseFiles::locate(&own, size))
 }
 
 /// Sorts pointers into a printable text under the mappings of a [`Dictionary`], sharing no code with the decoder.

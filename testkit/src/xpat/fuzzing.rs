@@ -2,13 +2,15 @@
 
 use std::sync::LazyLock;
 
+use fmtlint::catalogue::xpat as rule;
 use fmtlint::formats::xpat::{self, DataDictionary, Stream};
 use fmtlint::formats::{Probe, Recognition, Text};
-use fmtlint::{Context, Findings, Format, Verdict};
+use fmtlint::{Context, Findings, Format, Model, Verdict};
 
 use super::database::SETS;
 use super::writer::{HEADER_SIZE, LINE_ENDS, MARK, stored};
 use super::{Dictionary, Set, TEXT, specimens};
+use crate::Specimen;
 use crate::properties::{self, MEMORY_LIMIT, peak_memory};
 
 /// A version that selects [`Setting::ExtraSet`] with a sound set: `Offset` 0 and `Count` 4.
@@ -68,18 +70,24 @@ pub(super) fn raw(bytes: &[u8]) -> Findings {
         Setting::Unlisted => (Some(&b"other.rgn"[..]), Some(&*USUAL), text),
         Setting::Export => (Some(&b"set.exp"[..]), None, None),
         Setting::Nameless => (None, None, None),
-        Setting::Index => (Some(&b"db.idx"[..]), Some(&*USUAL), text),
+        Setting::Index => (Some(&b"other.idx"[..]), Some(&*USUAL), text),
     };
 
     let findings = check_in_chunks(bytes, &context);
     properties::inspect(Format::Xpat, bytes, &context);
     let claim = Format::Xpat.recognise(&Probe::whole(b"", bytes));
-    assert!(findings.verdict() != Verdict::Valid || claim == Recognition::Signature, "valid but {claim:?}");
+    let is_vouched_for = claim == Recognition::Signature || DataDictionary::parse(bytes).is_ok();
+    assert!(findings.verdict() != Verdict::Valid || is_vouched_for, "valid but {claim:?}");
     findings
 }
 
-/// Reads any bytes as a dictionary, and checks a region file and an index against it.
+/// Checks any bytes as a dictionary, and checks a region file and an index against it.
 pub fn fuzz_dictionary(bytes: &[u8]) {
+    let itself = Specimen::new("db.dd", bytes);
+    itself.check(Format::Xpat);
+    itself.with_context(|context| properties::inspect(Format::Xpat, bytes, context));
+    Format::Xpat.recognise(&Probe::whole(b"db.dd", bytes));
+
     let (outcome, peak) = peak_memory(|| DataDictionary::parse(bytes));
     assert!(peak < MEMORY_LIMIT, "a dictionary of {} bytes took {peak} bytes of memory", bytes.len());
     assert_eq!(outcome, DataDictionary::parse(bytes), "the result is not deterministic");
@@ -87,7 +95,7 @@ pub fn fuzz_dictionary(bytes: &[u8]) {
         Ok(dictionary) => dictionary,
         Err(error) => return assert!(!error.to_string().contains(char::is_control), "{error:?}"),
     };
-    for name in dictionary.files().filter_map(|path| path.rsplit(|&byte| byte == b'/').next()) {
+    for name in dictionary.files().filter_map(|path| path.rsplit(|byte| b"/\\".contains(byte)).next()) {
         assert_eq!(dictionary.lists(name), !name.is_empty());
     }
     for (name, file) in [("db.rgn", specimens::listed_regions()), ("db.idx", specimens::index())] {
@@ -100,6 +108,13 @@ pub fn fuzz_dictionary(bytes: &[u8]) {
 /// Checks a file, asserting the usual properties and that a stream agrees however the file is cut.
 pub fn check_in_chunks(bytes: &[u8], context: &Context<'_>) -> Findings {
     let findings = properties::check(Format::Xpat, bytes, context);
+    // A dictionary is always read whole.
+    if findings.count(rule::DD_SYNTAX) > 0
+        || findings.count(rule::DD_ENCODING) > 0
+        || matches!(Format::Xpat.decode(bytes, context).model, Some(Model::XpatDictionary(_)))
+    {
+        return findings;
+    }
     let summary =
         |file: xpat::Export<'_>| (file.header, file.payload_size, file.pointer_count, file.order_checked);
     let model = xpat::decode(bytes, context).model.map(summary);

@@ -2,14 +2,17 @@
 
 mod database;
 mod fuzzing;
+mod indexed;
 mod specimens;
 mod structured;
 mod workloads;
 mod writer;
 
+pub(crate) use database::database_files;
 pub use database::{Dictionary, Set, TEXT, alphabetic};
 use fmtlint::Format;
 pub use fuzzing::{check_in_chunks, fuzz_dictionary};
+pub use indexed::Indexed;
 pub use writer::File;
 
 use crate::Kit;

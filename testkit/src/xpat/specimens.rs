@@ -5,7 +5,7 @@ use fmtlint::catalogue::xpat as rule;
 
 use super::database::SETS;
 use super::fuzzing::{ALIASED_SET, Setting};
-use super::{Dictionary, File, Set, TEXT, alphabetic};
+use super::{Dictionary, File, Indexed, Set, TEXT, alphabetic};
 use crate::Specimen;
 
 pub(super) fn valid() -> Vec<Specimen> {
@@ -34,7 +34,7 @@ pub(super) fn damaged() -> Vec<(&'static Rule, Specimen)> {
     let misplaced = Dictionary::listing([Set::new("P", 4, 6)]);
     let extended = File { tail: vec![0; 8], ..listed_regions() };
     let unsorted = File { pointers: words().into_iter().rev().collect(), ..index() };
-    vec![
+    let files = vec![
         (rule::MAGIC, File { swapped: 0x0102_0305, ..regions() }.named("mark.exp")),
         (rule::DOWNLOAD_CHECK, File { download_check: 0x0D0D_0D00, ..regions() }.named("lf-to-cr.exp")),
         (rule::TRUNCATED, Specimen::new("cut-header.exp", &regions().bytes()[..300])),
@@ -59,6 +59,49 @@ pub(super) fn damaged() -> Vec<(&'static Rule, Specimen)> {
         (rule::TRAILING_DATA, in_database("db.rgn", &extended)),
         (rule::POINTER_BOUNDS, in_database("far.exp", &File::new(4, &[TEXT.len() as i32 + 1]))),
         (rule::SUFFIX_ORDER, in_database("db.idx", &unsorted)),
+    ];
+    [files, stale(), dictionaries()].concat()
+}
+
+/// Files that do not fit their text.
+fn stale() -> Vec<(&'static Rule, Specimen)> {
+    let built = Indexed::of(TEXT);
+    let with_text = |parts: &[&[u8]]| Indexed { text: parts.concat(), ..built.clone() };
+    let appended = with_text(&[TEXT, b"<P>Zephyr</P>"]);
+    let mut with_stop_words = appended.clone();
+    with_stop_words.dictionary.mappings = "<StopWords><Ignore>of</Ignore></StopWords>".into();
+    let mut padded = built.clone();
+    padded.index.pointers.extend(built.index.pointers.last());
+    vec![
+        (rule::INDEX_INCOMPLETE, appended.index_specimen()),
+        (rule::INDEX_GAP, with_stop_words.index_specimen()),
+        (rule::INDEX_SURPLUS, padded.index_specimen()),
+        (rule::STALE_REGIONS, with_text(&[b"<H>Log</H>", TEXT]).regions_specimen()),
+        (rule::REGION_TAGS, appended.regions_specimen()),
+        (rule::TEXT_CONVERTED, with_text(&[b"\xef\xbb\xbf", TEXT]).index_specimen()),
+        (rule::DD_UNUSABLE, Specimen { dictionary: Some(b"<DB>".to_vec()), ..built.regions_specimen() }),
+    ]
+}
+
+/// Each lies alone in its directory, so the one file that it can list and find is itself.
+fn dictionaries() -> Vec<(&'static Rule, Specimen)> {
+    let source = String::from_utf8(Dictionary::default().bytes()).expect("it is ASCII");
+    let edited = |from, to| Specimen::new("db.dd", source.replace(from, to));
+    let dated = |name, date| format!("{name}</SysName><ModDate>{date}</ModDate>");
+    let old = source.replace("txt</SysName>", &dated("txt", 9)).replace("idx</SysName>", &dated("idx", 8));
+    vec![
+        (rule::DD_SYNTAX, edited("</Indices>", "")),
+        (
+            rule::DD_ENCODING,
+            Specimen::new("db.dd", source.bytes().flat_map(|byte| [byte, 0, 0, 0]).collect::<Vec<_>>()),
+        ),
+        (rule::DD_VALUE, edited("&gt.", "&gt;")),
+        (rule::DD_STRAY_TEXT, edited("</DB>", "</DB>\x1a")),
+        (rule::DD_PATH, edited("db.txt", "gone/db.dd")),
+        (rule::DD_ABSOLUTE_PATH, edited("db.txt", "/old/home/db.dd")),
+        (rule::MISSING_TEXT, edited("db.idx", "db.dd")),
+        (rule::MISSING_FILE, Specimen::new("db.dd", source.clone())),
+        (rule::OLDER_THAN_TEXT, Specimen::new("db.dd", old)),
     ]
 }
 

@@ -98,9 +98,9 @@ fn an_xpat_file_is_checked_again_when_its_companions_change() {
         scratch.write("data/db.txt", "a shorter text");
         daemon.expect(&["data/db.rgn error xpat/pointer-bounds"]);
         scratch.rename("data/db.dd", "db.dd");
-        daemon.expect(&["data/db.rgn valid"]);
+        daemon.expect(&["data/db.dd removed", "data/db.rgn valid"]);
         scratch.rename("db.dd", "data/db.dd");
-        daemon.expect(&["data/db.rgn error xpat/pointer-bounds"]);
+        daemon.expect(&["data/db.dd warning xpat/missing-file", "data/db.rgn error xpat/pointer-bounds"]);
         scratch.write("outside/db.txt", "a shorter text");
         daemon.expect(&["data/a.exp error xpat/pointer-bounds"]);
         daemon.stop();

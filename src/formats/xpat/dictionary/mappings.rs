@@ -10,11 +10,7 @@ pub(in crate::formats::xpat) struct Mappings([u8; 256]);
 impl Mappings {
     /// The mappings of an `<Index>`, or the feature of it whose effect on the order is unknown.
     pub(super) fn read(index: &Element<'_>) -> Result<Result<Self, &'static str>, DictionaryError> {
-        let uses = |tag: &str| memchr::memmem::find(index.content, tag.as_bytes()).is_some();
-        if uses("<Ignore>") {
-            return Ok(Err("the index has stop words"));
-        }
-        if uses("<CharRange>") {
+        if index.contains("<CharRange>") {
             return Ok(Err("the index maps ranges of characters"));
         }
         let mut table = std::array::from_fn(|byte| match byte as u8 {
@@ -22,7 +18,7 @@ impl Mappings {
             _ => 0,
         });
         for map in index.select(&["Mappings", "Map"])? {
-            let side = |tag| Ok(map.select(&[tag])?.first().and_then(|side| character(side.content)));
+            let side = |tag| map.select(&[tag]).map(|sides| character(sides.first()?.content));
             match (side("From")?.and_then(|from| table.get_mut(usize::from(from))), side("To")?) {
                 (Some(entry), Some(to)) => *entry = to,
                 _ => return Ok(Err("the index has a mapping that is not from one byte to another")),
@@ -35,9 +31,17 @@ impl Mappings {
     pub fn apply(&self, byte: u8) -> u8 {
         self.0.get(usize::from(byte)).copied().unwrap_or(0)
     }
+
+    /// The mapped text, without NULs, a leading blank or repeated blanks.
+    pub fn key<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = u8> + 'a {
+        let mut last = b' ';
+        let mapped = text.iter().map(|&byte| self.apply(byte));
+        mapped.filter(move |&byte| byte != 0 && (std::mem::replace(&mut last, byte) != b' ' || byte != b' '))
+    }
 }
 
-fn character(written: &[u8]) -> Option<u8> {
+/// The byte that is written so in a `<From>`, a `<To>` or an `<IndexPt>`.
+pub(super) fn character(written: &[u8]) -> Option<u8> {
     Some(match written {
         [] => 0,
         &[byte] => byte,
