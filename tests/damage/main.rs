@@ -2,6 +2,7 @@
 
 mod causes;
 mod files;
+mod generated;
 mod limits;
 mod mutants;
 mod recognition;

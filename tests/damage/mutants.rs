@@ -7,6 +7,7 @@ use fmtlint_testkit::accidents::{cause_in, examine};
 use fmtlint_testkit::{KITS, Specimen};
 
 use crate::files::{corpus, kit_files};
+use crate::generated::generated;
 
 /// The corpus's damaged files that an accident made, by the start of their names.
 const ACCIDENTS_IN_CORPUS: [(Accident, &[&str]); 4] = [
@@ -111,7 +112,7 @@ fn two_exports_joined_have_no_cause() {
 /// How many files are given a cause, and how many fail, after `edit` at one place.
 fn causes_after(what: &str, edit: fn(&mut Vec<u8>, usize, usize, &mut Rng)) -> (u32, u32) {
     let from_corpus = corpus().unwrap_or_default().into_iter().filter(|entry| entry.is_valid);
-    let files = kit_files().into_iter().chain(from_corpus.map(|entry| (entry.format, entry.specimen)));
+    let files = kit_files().into_iter().chain(generated()).chain(from_corpus.map(|entry| (entry.format, entry.specimen)));
     let mut random = Rng::with_seed(1);
     let (mut failing, mut named) = (0, 0);
     for (format, file) in files.filter(|(_, file)| (1..8192).contains(&file.bytes.len())) {

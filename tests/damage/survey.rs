@@ -9,6 +9,7 @@ use fmtlint_testkit::Specimen;
 use fmtlint_testkit::accidents::{MISHAPS, cause_in, detect, has_no_crlf};
 
 use crate::files::{corpus, filter, is_installed, kit_files};
+use crate::generated::generated;
 
 type IsReversible = fn(&[u8]) -> bool;
 
@@ -36,6 +37,11 @@ fn the_corpus_meets_the_thresholds() {
     let Some(corpus) = corpus() else { return };
     let valid = corpus.into_iter().filter(|entry| entry.is_valid);
     survey("The corpus", &valid.map(|entry| (entry.format, entry.specimen)).collect::<Vec<_>>(), 95.0);
+}
+
+#[test]
+fn generated_files_meet_the_thresholds() {
+    survey("Generated files", &generated(), 90.0);
 }
 
 fn survey(title: &str, files: &[(Format, Specimen)], least_restored: f64) {

@@ -17,6 +17,7 @@ use fmtlint::{Context, Findings, Format, Rule};
 pub use grammar::{fuzz_grammar, parser_source, sample_grammar};
 pub use oracle::assert_agreement;
 pub use read_back::read_back;
+pub use structured::from_entropy;
 pub use writer::{Entrypoint, Image, Module, TypeDef, Version, kind, seal};
 
 use crate::{Kit, Specimen, properties};

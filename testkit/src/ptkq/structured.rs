@@ -41,6 +41,11 @@ pub(super) fn run(entropy: &[u8]) -> Option<Findings> {
     Some(findings)
 }
 
+/// The valid module that `entropy` describes.
+pub fn from_entropy(entropy: &[u8]) -> Option<Module> {
+    module(&mut Unstructured::new(entropy)).ok()
+}
+
 fn module(source: &mut Unstructured<'_>) -> Result<Module> {
     let version = source.arbitrary()?;
     let mut builder = Builder { source, module: Module::new(), open: Vec::new() };
