@@ -7,7 +7,7 @@ use crate::formats::{Probe, Recognition};
 const FORERUNNER: &[u8] = b"PLNK";
 
 pub(super) fn recognise(probe: &Probe<'_>) -> Recognition {
-    if probe.head.starts_with(MAGIC) {
+    if probe.head.starts_with(MAGIC) && !is_prose(probe.head) {
         return Recognition::Signature;
     }
     let body = |bytes| <[u8]>::get(bytes, HEADER_SIZE as usize..).unwrap_or_default();
@@ -32,6 +32,12 @@ pub(super) fn promised_length(bytes: &[u8]) -> Option<u64> {
     let header = Header::read(bytes);
     let plausible = begins_like_a_module(bytes) && header.has_plausible_version();
     plausible.then(|| u64::from(header.total_size.value).max(HEADER_SIZE))
+}
+
+/// Whether text goes on where the header would. A version has zeros, whatever accident befell it.
+fn is_prose(head: &[u8]) -> bool {
+    let mut header = head.iter().take(HEADER_SIZE as usize);
+    head.len() > MAGIC.len() && header.all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
 }
 
 /// Whether the bytes start with the signature, or with as much of it as they have room for.

@@ -10,6 +10,9 @@ use crate::formats::flex::actions::{Actions, HEAD, RULE_BITS, TAIL};
 use crate::formats::flex::array::Array;
 use crate::formats::flex::bits::Stamps;
 
+const OVER_BUDGET: &str = "not checked: the remaining rules with trailing context, since the search for their heads \
+                           passed the limit of 2^28 steps plus 256 per byte";
+
 /// The steps that a file has left for this check, whose cost could otherwise be rules times transitions.
 #[derive(Debug)]
 pub(in crate::formats::flex) struct Budget(u64);
@@ -49,11 +52,11 @@ pub(super) fn check(rows: &Rows<'_>, actions: &Actions<'_>, budget: &mut Budget,
                 );
                 acclist.report(index.into(), TRAILING_CONTEXT, allowed, findings);
             }
-            Some((index, _)) => {
-                let allowed =
-                    format_args!("the search for its head passed the limit of 2^28 steps plus 256 per byte");
-                acclist.report(index.into(), TRAILING_CONTEXT, allowed, findings);
-                findings.skip("the remaining rules with trailing context");
+            // Sound tables get here too, so it is no finding.
+            Some(_) => {
+                if !findings.notes().iter().any(|note| note == OVER_BUDGET) {
+                    findings.note(OVER_BUDGET);
+                }
                 break;
             }
             None => {}
@@ -207,20 +210,19 @@ mod tests {
     const TWO_RULES: &[u8] = include_bytes!("../../../../testkit/fixtures/flex/trailing-context.tables");
 
     #[test]
-    fn a_file_past_the_limit_is_refused_once_and_never_valid() {
-        assert_eq!(decode(TWO_RULES, Budget(1000)).findings.kept(), []);
+    fn a_sound_file_past_the_limit_is_valid_and_says_once_what_was_not_checked() {
+        assert!(decode(TWO_RULES, Budget(1000)).findings.notes().is_empty());
         let findings = decode(TWO_RULES, Budget(1)).findings;
-        let [finding] = findings.kept() else { panic!("{findings:#?}") };
-        assert!(finding.message.ends_with("passed the limit of 2^28 steps plus 256 per byte"), "{finding:?}");
-        assert_eq!(findings.skipped(), ["the remaining rules with trailing context"]);
+        assert_eq!((findings.kept(), findings.skipped()), (&[][..], &[][..]));
+        assert_eq!(findings.notes(), [OVER_BUDGET]);
+        assert_eq!(decode(&TWO_RULES.repeat(2), Budget(1)).findings.notes(), [OVER_BUDGET]);
     }
 
     #[test]
     fn the_sets_of_a_file_share_one_budget() {
-        let is_refused =
-            |bytes: &[u8], steps| decode(bytes, Budget(steps)).findings.count(TRAILING_CONTEXT) > 0;
-        let enough = (0..1000).find(|&steps| !is_refused(TWO_RULES, steps)).unwrap();
-        assert!(is_refused(&TWO_RULES.repeat(2), enough));
+        let is_over_budget = |bytes: &[u8], steps| !decode(bytes, Budget(steps)).findings.notes().is_empty();
+        let enough = (0..1000).find(|&steps| !is_over_budget(TWO_RULES, steps)).unwrap();
+        assert!(is_over_budget(&TWO_RULES.repeat(2), enough));
     }
 
     #[test]
