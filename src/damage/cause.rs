@@ -18,6 +18,8 @@ pub enum Accident {
     CutShort,
     /// Zeros stand in place of some of it, or pad it.
     ZeroFilled,
+    /// One bit changed, as in failing memory or on a failing disk.
+    BitFlip,
 }
 
 impl Accident {
@@ -30,6 +32,7 @@ impl Accident {
             Self::AppendedNewline => "appended-newline",
             Self::CutShort => "cut-short",
             Self::ZeroFilled => "zero-filled",
+            Self::BitFlip => "bit-flip",
         }
     }
 }
@@ -64,6 +67,9 @@ impl Cause {
             }
             Accident::CutShort => "copy or build the file again, and check that the disk has room for it",
             Accident::ZeroFilled => "restore the file from a backup, or build it again",
+            Accident::BitFlip => {
+                "copy or build the file again, and test the memory and the disk that held it"
+            }
         };
         Self { accident, evidence, message: message.into(), remedy }
     }
@@ -84,6 +90,9 @@ impl Cause {
             }
             Accident::AppendedNewline => {
                 "run `fmtlint repair FILE --output NEW`, and exclude the file from end-of-file fixers"
+            }
+            Accident::BitFlip => {
+                "run `fmtlint repair FILE --output NEW`, and test the memory and the disk that held the file"
             }
             _ => "run `fmtlint repair FILE --output NEW`, or copy the file again",
         };

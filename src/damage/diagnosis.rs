@@ -31,6 +31,32 @@ impl<'a> Diagnosis<'a> {
         Self { cause, original: Original::Ambiguous }
     }
 
+    /// Joins two explanations of one file. If they lead to different originals, neither is known to be right.
+    pub fn either(first: Option<Self>, second: Option<Self>) -> Option<Self> {
+        match (first, second) {
+            (Some(first), Some(second)) if first.original != second.original => {
+                Some(Self::ambiguous(Cause::likely(first.cause.accident, first.cause.message)))
+            }
+            (first, second) => first.or(second),
+        }
+    }
+
+    /// The same original under a `cause` that includes this one. It stays known if it `is_certain` still.
+    pub fn blaming<'b>(
+        self,
+        cause: Cause,
+        is_certain: impl Fn(&[u8], Confirmation) -> bool,
+    ) -> Diagnosis<'b> {
+        match self.original {
+            Original::Known(bytes, confirmation) if is_certain(&bytes, confirmation) => Diagnosis {
+                cause: cause.repairable(),
+                original: Original::Known(bytes.into_owned().into(), confirmation),
+            },
+            Original::Unconfirmed => Diagnosis { cause, original: Original::Unconfirmed },
+            _ => Diagnosis::ambiguous(cause),
+        }
+    }
+
     pub fn lost(cause: Cause) -> Self {
         Self { cause, original: Original::Lost }
     }

@@ -23,11 +23,13 @@
     clippy::arithmetic_side_effects
 )]
 
+mod bit_flip;
 mod cause;
 mod cut;
 mod diagnosis;
 mod encoding;
 mod line_ends;
+mod matching;
 mod recognise;
 mod repair;
 mod search;
@@ -36,6 +38,8 @@ mod suffix;
 mod zeros;
 
 pub use cause::{Accident, Cause};
+#[allow(unused_imports, reason = "for checks that know a digest of the original")]
+pub(crate) use matching::undo_matching;
 pub use recognise::recognise;
 pub use repair::{Refusal, Repair, repair};
 
@@ -78,25 +82,28 @@ fn investigate<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
     if case.findings.verdict() == Verdict::Valid {
         return None;
     }
-    undo(case).or_else(|| suffix::stray_line_end(case).map(Diagnosis::ambiguous)).or_else(|| {
-        let cause = encoding::marks(case)
+    let by_conversion = || {
+        encoding::marks(case)
             .or_else(|| line_ends::prove_loss(case))
             .or_else(|| line_ends::recorded(case))
             .or_else(|| seven_bit::marks(case))
-            .or_else(|| line_ends::marks(case))
+    };
+    let by_other_marks = || {
+        line_ends::marks(case)
             .or_else(|| zeros::marks(case))
             .or_else(|| cut::marks(case))
-            .or_else(|| line_ends::faint_marks(case));
-        cause.map(Diagnosis::lost)
-    })
+            .or_else(|| line_ends::faint_marks(case))
+    };
+    undo(case)
+        .or_else(|| suffix::stray_line_end(case).map(Diagnosis::ambiguous))
+        .or_else(|| by_conversion().map(Diagnosis::lost))
+        // A conversion can change one bit that shows, and others that no checksum covers.
+        .or_else(|| bit_flip::undo(case))
+        .or_else(|| by_other_marks().map(Diagnosis::lost))
 }
 
 fn undo<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
     // A byte inserted near the end pushes one of the file's own zeros out, which then looks like padding.
-    match (line_ends::undo(case), suffix::undo(case)) {
-        (Some(inserted), Some(appended)) if inserted.original != appended.original => {
-            Some(Diagnosis::ambiguous(Cause::likely(inserted.cause.accident, inserted.cause.message)))
-        }
-        (inserted, appended) => appended.or(inserted).or_else(|| encoding::undo(case)),
-    }
+    let added = Diagnosis::either(line_ends::undo(case), suffix::undo(case));
+    added.or_else(|| encoding::undo(case))
 }

@@ -6,7 +6,7 @@ use crate::formats::accidents::Disguise;
 use crate::formats::accidents::zeros::is_zero;
 use crate::formats::{Probe, Recognition};
 
-/// No other file under a name that a format claims so is known to start with this many zeros.
+/// So many zeros have wiped out any leading signature.
 const ZEROED_HEAD: usize = 32;
 
 /// The format of a file that [`Probe::detect`] does not claim, or claims only by its name.
@@ -14,12 +14,14 @@ const ZEROED_HEAD: usize = 32;
 /// The claim is [`Recognition::Remains`] if the content shows what a signature turns into, and
 /// [`Recognition::Name`] for a zeroed head under a customary name. On other files it reads a few bytes.
 pub fn recognise(probe: &Probe<'_>) -> Option<(Format, Recognition)> {
-    if let Some(format) = encoding::recognise(probe).or_else(|| Disguise::SevenBit.worn_by(probe)) {
+    if let Some(format) =
+        encoding::recognise(probe).map(|(format, _)| format).or_else(|| Disguise::SevenBit.worn_by(probe))
+    {
         return Some((format, Recognition::Remains));
     }
     probe.head.get(..ZEROED_HEAD).filter(|head| is_zero(head))?;
     let claims = |format: &&Format| {
-        format.spec().profile().claims_zeroed_head && format.has_customary_name(probe.name)
+        format.has_customary_name(probe.name) && format.spec().has_signature(probe, Disguise::ZeroedHead)
     };
     Format::ALL.iter().find(claims).map(|&format| (format, Recognition::Name))
 }

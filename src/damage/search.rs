@@ -3,15 +3,14 @@
 use crate::formats::accidents::{Case, Pass};
 
 /// A bounded run of trials, which share one buffer.
-pub(super) struct Search<'c, 'a> {
-    case: &'c Case<'a>,
+pub(super) struct Search {
     trials_left: usize,
     buffer: Vec<u8>,
 }
 
-impl<'c, 'a> Search<'c, 'a> {
-    pub fn new(case: &'c Case<'a>) -> Self {
-        Self { case, trials_left: case.trial_limit(), buffer: Vec::new() }
+impl Search {
+    pub fn new(trials_left: usize) -> Self {
+        Self { trials_left, buffer: Vec::new() }
     }
 
     /// Every way to choose `count` of `sites` places, unless they are more than there are trials left.
@@ -30,11 +29,16 @@ impl<'c, 'a> Search<'c, 'a> {
         Some(std::iter::successors(first, move |choice: &Vec<usize>| next_choice(choice, sites)))
     }
 
-    /// Judges the candidate that `write` makes.
-    pub fn trial(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Option<Pass> {
+    /// The candidate that `write` makes.
+    pub fn candidate(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> &[u8] {
         self.buffer.clear();
         write(&mut self.buffer);
-        self.case.judge(&self.buffer)
+        &self.buffer
+    }
+
+    /// Judges the candidate that `write` makes.
+    pub fn trial(&mut self, case: &Case<'_>, write: impl FnOnce(&mut Vec<u8>)) -> Option<Pass> {
+        case.judge(self.candidate(write))
     }
 
     /// The latest candidate.

@@ -6,7 +6,7 @@ use crate::formats::accidents::zeros::is_zero;
 use crate::formats::accidents::{Bytes, Case, End, Pass};
 
 /// Editors add one line end, but a file may pass through several.
-const LONGEST_LINE_ENDS: usize = 8;
+pub(super) const LONGEST_LINE_ENDS: usize = 8;
 
 /// Cuts the file at the length that it records, and proves the accident if it then passes.
 pub(super) fn undo<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
@@ -17,7 +17,7 @@ pub(super) fn undo<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
     let cause = if is_line_end(added) {
         Cause::proven(Accident::AppendedNewline, appended(added))
     } else if !added.is_empty() && is_zero(added) {
-        Cause::proven(Accident::ZeroFilled, format!("the file was padded with {size} of zeros"))
+        padded(added)
     } else {
         return None;
     };
@@ -43,11 +43,18 @@ pub(super) fn stray_line_end(case: &Case<'_>) -> Option<Cause> {
     Some(Cause::likely(Accident::AppendedNewline, format!("{}{doubt}", appended(item.bytes))))
 }
 
-fn is_line_end(added: &[u8]) -> bool {
+pub(super) fn is_line_end(added: &[u8]) -> bool {
     (1..=LONGEST_LINE_ENDS).contains(&added.len()) && added.iter().all(|byte| matches!(byte, b'\r' | b'\n'))
 }
 
-fn appended(added: &[u8]) -> String {
+pub(super) fn padded(zeros: &[u8]) -> Cause {
+    Cause::proven(
+        Accident::ZeroFilled,
+        format!("the file was padded with {} of zeros", Bytes(zeros.len() as u64)),
+    )
+}
+
+pub(super) fn appended(added: &[u8]) -> String {
     let names: Vec<_> = added.iter().map(|&byte| if byte == b'\r' { "CR" } else { "LF" }).collect();
     format!("a line end ({}) was appended", names.join(" "))
 }

@@ -3,13 +3,15 @@
 //! Every answer has a default. With those alone, an accident is proven if undoing it yields a file that passes,
 //! and a file is cut if it is shorter than it promises.
 
+pub(crate) mod bits;
 mod case;
 pub(crate) mod line_ends;
 pub(crate) mod zeros;
 
-pub(crate) use case::{Bytes, Case, Pass, contains, places};
+pub(crate) use case::{Bytes, Case, Pass, contains, places, trial_limit};
 pub use case::{Confirmation, Evidence};
 
+use self::bits::Suspects;
 use self::line_ends::{Conversion, Swap};
 use super::{Model, Probe};
 use crate::{Findings, Format, Rule, Span};
@@ -29,6 +31,12 @@ pub(crate) trait Accidents {
     /// Whether a file that its structure alone confirms would fail if it lost a byte.
     fn shows_lost_bytes(&self, _bytes: &[u8]) -> bool {
         false
+    }
+
+    /// Whether an original that passes shows that it was read back in the right code page. A signature with bytes
+    /// above 127 does that, and so does a checksum.
+    fn shows_code_page(&self, _bytes: &[u8]) -> bool {
+        true
     }
 
     /// The length that the file records of itself, even if it is no longer that long.
@@ -75,6 +83,11 @@ pub(crate) trait Accidents {
     fn zeroed_run(&self, _case: &Case<'_>) -> Option<Span> {
         None
     }
+
+    /// The bits whose flip would account for the checksum, in a format that has one.
+    fn suspect_bits(&self, _case: &Case<'_>) -> Option<Suspects> {
+        None
+    }
 }
 
 /// Facts about a format.
@@ -86,13 +99,10 @@ pub(crate) struct Profile {
     pub local_rules: &'static [&'static Rule],
     /// Whether a file starts with any text and mostly consists of it, so that people edit it as text.
     pub is_text: bool,
-    /// Whether a customary name is enough to claim a file that starts with zeros.
-    pub claims_zeroed_head: bool,
 }
 
 impl Profile {
-    pub const DEFAULT: Self =
-        Self { length_warnings: &[], local_rules: &[], is_text: false, claims_zeroed_head: false };
+    pub const DEFAULT: Self = Self { length_warnings: &[], local_rules: &[], is_text: false };
 }
 
 /// An accident that changes or moves a signature.
@@ -100,12 +110,13 @@ impl Profile {
 pub(crate) enum Disguise {
     /// A byte-order mark was put in front. The probe starts after it.
     ByteOrderMark,
-    /// The file was read as text and saved as UTF-8.
-    Utf8,
-    /// The file was saved as UTF-16. The probe has a byte for each character, [`REPLACED`] if no byte gives it.
-    Utf16,
+    /// The file was read as text and saved again. ASCII is as it was, a byte for a character, though line ends may
+    /// have changed. Each other byte gave way to a few that [`is_replacement`] accepts, or to none.
+    Text,
     /// The high bits were cleared.
     SevenBit,
+    /// Zeros stand in place of the start. This is only asked of a file that has a customary name.
+    ZeroedHead,
 }
 
 impl Disguise {
@@ -114,9 +125,6 @@ impl Disguise {
         Format::ALL.iter().copied().find(|format| format.spec().has_signature(probe, self))
     }
 }
-
-/// What a character that no byte gives, such as U+FFFD, is narrowed to.
-pub(crate) const REPLACED: u8 = 0xff;
 
 /// The offset at which a file's own bytes end.
 #[derive(Clone, Copy)]
@@ -152,9 +160,25 @@ pub(crate) fn is_seven_bit_size(recorded: u32, probe: &Probe<'_>) -> bool {
     u32::try_from(probe.size).is_ok_and(|size| size & 0x7f7f_7f7f == recorded)
 }
 
-/// The first bytes after whichever of `signatures` the file starts with.
-pub(crate) fn after_signature<'a>(probe: &Probe<'a>, signatures: &[&str]) -> Option<&'a [u8]> {
-    let rest = signatures.iter().find_map(|signature| probe.head.strip_prefix(signature.as_bytes()))?;
+/// Whether `byte` can be part of what a conversion of text made of a byte above 127.
+pub(crate) fn is_replacement(byte: u8) -> bool {
+    !byte.is_ascii() || byte == b'?'
+}
+
+/// The first bytes after what `disguise` makes of `signature`, if the file starts with that.
+pub(crate) fn after_signature<'a>(
+    probe: &Probe<'a>,
+    signature: &[u8],
+    disguise: Disguise,
+) -> Option<&'a [u8]> {
+    /// Two conversions to UTF-8 make this many bytes of one at most.
+    const LONGEST_REPLACEMENT: usize = 8;
+    let rest = signature.iter().try_fold(probe.head, |rest, &byte| match disguise {
+        Disguise::Text if !byte.is_ascii() => rest
+            .get(rest.iter().take(LONGEST_REPLACEMENT).take_while(|&&byte| is_replacement(byte)).count()..),
+        Disguise::Text | Disguise::SevenBit => rest.strip_prefix(&[byte & 0x7f]),
+        Disguise::ByteOrderMark | Disguise::ZeroedHead => None,
+    })?;
     Some(rest.get(..2048).unwrap_or(rest))
 }
 

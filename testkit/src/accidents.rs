@@ -33,9 +33,7 @@ pub static MISHAPS: &[Mishap] = {
         reversible("every LF to CR LF, twice", LineEndings, |file| lf_to_crlf(&lf_to_crlf(file))),
         reversible("every CR to CR LF", LineEndings, |file| replace(file, b"\r", b"\r\n")),
         Mishap { is_reversible: has_no_crlf, ..lossy("lone LF to CR LF", LineEndings, lone_lf_to_crlf) },
-        lossy("any line end to CR LF", LineEndings, |file| {
-            lf_to_crlf(&replace(&crlf_to_lf(file), b"\r", b"\n"))
-        }),
+        lossy("any line end to CR LF", LineEndings, any_to_crlf),
         lossy("CR LF to LF", LineEndings, crlf_to_lf),
         lossy("every LF to CR", LineEndings, |file| replace(file, b"\n", b"\r")),
         lossy("every CR to LF", LineEndings, |file| replace(file, b"\r", b"\n")),
@@ -46,6 +44,18 @@ pub static MISHAPS: &[Mishap] = {
         reversible("a BOM alone", ReEncoded, with_bom),
         reversible("UTF-16LE with a BOM", ReEncoded, latin1_to_utf16),
         reversible("UTF-16BE", ReEncoded, |file| file.iter().flat_map(|&byte| [0, byte]).collect()),
+        reversible("UTF-32LE with a BOM", ReEncoded, |file| {
+            [0xfeff]
+                .into_iter()
+                .chain(file.iter().map(|&byte| byte.into()))
+                .flat_map(u32::to_le_bytes)
+                .collect()
+        }),
+        reversible("code page 437 to UTF-8", ReEncoded, |file| from_437(file).into()),
+        lossy("PowerShell's `>`", ReEncoded, powershell_redirect),
+        lossy("`?` for high bytes", ReEncoded, |file| {
+            file.iter().map(|&byte| if byte.is_ascii() { byte } else { b'?' }).collect()
+        }),
         lossy("U+FFFD replacements", ReEncoded, |file| String::from_utf8_lossy(file).into_owned().into()),
         lossy("U+FFFD in UTF-16", ReEncoded, |file| utf16(String::from_utf8_lossy(file).encode_utf16())),
         lossy("high bits cleared", SevenBit, |file| file.iter().map(|byte| byte & 0x7f).collect()),
@@ -69,6 +79,10 @@ pub fn lone_lf_to_crlf(file: &[u8]) -> Vec<u8> {
     lf_to_crlf(&crlf_to_lf(file))
 }
 
+pub fn any_to_crlf(file: &[u8]) -> Vec<u8> {
+    lf_to_crlf(&replace(&crlf_to_lf(file), b"\r", b"\n"))
+}
+
 pub fn crlf_to_lf(file: &[u8]) -> Vec<u8> {
     replace(file, b"\r\n", b"\n")
 }
@@ -86,6 +100,20 @@ pub fn windows_1252_to_utf8(file: &[u8]) -> Vec<u8> {
     let upper: Vec<char> = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ".chars().collect();
     let read = |&byte: &u8| upper.get(usize::from(byte.wrapping_sub(0x80))).copied().unwrap_or(byte.into());
     file.iter().map(read).collect::<String>().into()
+}
+
+pub fn from_437(file: &[u8]) -> String {
+    let upper = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
+                 └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
+    let upper: Vec<char> = upper.chars().collect();
+    file.iter().map(|&byte| byte.checked_sub(0x80).map_or(byte.into(), |at| upper[usize::from(at)])).collect()
+}
+
+/// Windows PowerShell reads a program's output as lines in the console's code page, and writes each with CR LF.
+pub fn powershell_redirect(file: &[u8]) -> Vec<u8> {
+    let text = from_437(&any_to_crlf(file));
+    let last_line_end = if text.ends_with('\n') { "" } else { "\r\n" };
+    utf16(text.encode_utf16().chain(last_line_end.encode_utf16()))
 }
 
 pub fn latin1_to_utf16(file: &[u8]) -> Vec<u8> {
@@ -158,7 +186,12 @@ pub fn examine(
         assert_eq!(cause.remedy.contains("fmtlint repair"), outcome.is_ok(), "{cause:?}");
     }
     if let Ok(repair) = &outcome {
-        assert!(repair.bytes.len() < bytes.len(), "a repair only takes bytes away");
+        if repair.cause.accident == Accident::BitFlip {
+            let flipped: u32 = repair.bytes.iter().zip(bytes).map(|(a, b)| (a ^ b).count_ones()).sum();
+            assert_eq!((repair.bytes.len(), flipped), (bytes.len(), 1));
+        } else {
+            assert!(repair.bytes.len() < bytes.len(), "any other repair only takes bytes away");
+        }
         assert_ne!(format.decode(&repair.bytes, context).findings.verdict(), Verdict::Error);
     }
     (cause, outcome)
@@ -189,6 +222,7 @@ pub fn fuzz(input: &[u8]) {
 fn fuzz_bytes(format: Format, bytes: &[u8]) {
     let context = Context::default();
     detect("a.fsa", bytes);
+    detect("a.exp", bytes);
     drop(examine(format, bytes, &context));
     let (head, tail) = (&bytes[..bytes.len() * 2 / 3], &bytes[bytes.len() / 3..]);
     let findings = format.decode(bytes, &context).findings;
@@ -212,6 +246,11 @@ fn fuzz_mishap(file: usize, mishap: usize, edits: &[u8]) {
         original[at] = value;
     }
     (kit.reseal)(&mut original);
+    // Only the version of an XPAT file tells the code page, and an edited one can spell another in Latin-1.
+    let is_of_code_page = mishap.name.contains("437") || mishap.name.contains("PowerShell");
+    if kit.format == Format::Xpat && is_of_code_page && original.get(20..24) != specimen.bytes.get(20..24) {
+        return;
+    }
     specimen.with_context(|context| {
         let (_, outcome) = examine(kit.format, &(mishap.apply)(&original), context);
         if let Ok(repair) = outcome

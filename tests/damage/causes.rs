@@ -114,7 +114,8 @@ fn an_overstated_length_is_not_a_cut() {
         (Format::Ptkq, ptkq, 13),
     ] {
         let mut bytes = file.bytes.clone();
-        bytes[at] += 1;
+        // More than one bit of it changes.
+        bytes[at] += if bytes[at] & 1 == 0 { 3 } else { 1 };
         assert_eq!(examined(format, &file, &bytes).0, None, "{} at {at}", file.name);
         let cut = examined(format, &file, &file.bytes[..file.bytes.len() - 20]).0;
         assert_eq!(cut.unwrap().accident, Accident::CutShort);

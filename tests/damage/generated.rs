@@ -13,7 +13,7 @@ const TUNING_SEED: u64 = 1;
 
 /// Files of each format: a few of the tuning seed, or 100 of the seed in `FMTLINT_DAMAGE_SEED`.
 pub fn generated() -> Vec<(Format, Specimen)> {
-    let seed = env::var("FMTLINT_DAMAGE_SEED").ok().map(|seed| seed.parse().expect("the seed is a number"));
+    let seed = seed();
     let (mut random, has_flex) = (Rng::with_seed(seed.unwrap_or(TUNING_SEED)), is_installed("flex"));
     let mut files = Vec::new();
     for number in 0..if seed.is_some() { 100 } else { 6 } {
@@ -36,6 +36,10 @@ pub fn generated() -> Vec<(Format, Specimen)> {
     files
 }
 
+pub fn seed() -> Option<u64> {
+    env::var("FMTLINT_DAMAGE_SEED").ok().map(|seed| seed.parse().expect("the seed is a number"))
+}
+
 /// From 1 to 2^`bits`, with each order of magnitude as likely as the next.
 fn count(random: &mut Rng, bits: u32) -> usize {
     (random.f64() * f64::from(bits)).exp2() as usize
@@ -51,7 +55,8 @@ fn scanner(random: &mut Rng) -> Vec<u8> {
     let mut rules: Vec<_> = (0..count(random, 5)).map(|_| word(random)).collect();
     rules.extend(PATTERNS.into_iter().filter(|_| random.bool()).map(String::from));
     let source = format!("%%\n{} return 1;\n", rules.join(" return 1;\n"));
-    let path = env::temp_dir().join(format!("fmtlint-{}-{:?}.tables", process::id(), std::thread::current().id()));
+    let path =
+        env::temp_dir().join(format!("fmtlint-{}-{:?}.tables", process::id(), std::thread::current().id()));
     filter(&["flex", "-t", mode, &format!("--tables-file={}", path.display())], source.as_bytes());
     let tables = fs::read(&path).unwrap();
     fs::remove_file(path).unwrap();
@@ -99,7 +104,8 @@ fn document(random: &mut Rng) -> Vec<u8> {
 }
 
 fn export(random: &mut Rng) -> (&'static str, Vec<u8>) {
-    let (file_type, extension) = random.choice([(0, "idx"), (1, "rgn"), (1, "exp"), (3, "exp"), (4, "exp")]).unwrap();
+    let (file_type, extension) =
+        random.choice([(0, "idx"), (1, "rgn"), (1, "exp"), (3, "exp"), (4, "exp")]).unwrap();
     let (gap, mut last) = (8 * count(random, 10) as i32, 0);
     let mut pointers: Vec<_> = (0..2 * count(random, 10)).map(|_| random.i32(1..=gap)).collect();
     for pointer in &mut pointers {
@@ -110,5 +116,9 @@ fn export(random: &mut Rng) -> (&'static str, Vec<u8>) {
         random.shuffle(&mut pointers);
     }
     let version = random.choice([50_005, 50_030, 50_300]).unwrap();
-    (extension, xpat::File { big_endian: random.u8(..4) == 0, version, ..xpat::File::new(file_type, &pointers) }.bytes())
+    (
+        extension,
+        xpat::File { big_endian: random.u8(..4) == 0, version, ..xpat::File::new(file_type, &pointers) }
+            .bytes(),
+    )
 }

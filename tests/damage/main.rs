@@ -1,6 +1,8 @@
 //! Diagnosis and repair, through the library.
 
+mod bit_flips;
 mod causes;
+mod encodings;
 mod files;
 mod generated;
 mod limits;

@@ -7,7 +7,7 @@ use fmtlint_testkit::accidents::{cause_in, examine};
 use fmtlint_testkit::{KITS, Specimen};
 
 use crate::files::{corpus, kit_files};
-use crate::generated::generated;
+use crate::generated::{generated, seed};
 
 /// The corpus's damaged files that an accident made, by the start of their names.
 const ACCIDENTS_IN_CORPUS: [(Accident, &[&str]); 4] = [
@@ -61,8 +61,16 @@ fn the_corpus_has_causes_for_its_accidents_alone() {
 
 #[test]
 fn a_fault_planted_for_a_rule_has_no_cause_unless_the_rule_is_about_length() {
-    let about_length =
-        ["truncated", "trailing-data", "download-check", "empty-set", "stray-nul", "file-length"];
+    let about_length = [
+        "truncated",
+        "trailing-data",
+        "download-check",
+        "empty",
+        "empty-set",
+        "stray-nul",
+        "not-text",
+        "file-length",
+    ];
     let mut mistakes = Vec::new();
     for kit in KITS {
         for (rule, file) in (kit.damaged)() {
@@ -85,12 +93,11 @@ fn a_changed_byte_is_hardly_ever_given_a_cause_and_never_repaired() {
     assert!(named * 200 < failing);
 }
 
-/// Pointers that are shifted by a byte often stay in order, and the file is then a sound one with a zero after it.
 #[test]
-fn an_inserted_byte_is_seldom_given_a_cause_and_never_repaired() {
+fn an_inserted_byte_is_hardly_ever_given_a_cause_and_never_repaired() {
     let (named, failing) =
         causes_after("inserted", |bytes, at, _, random| bytes.insert(at, random.alphabetic() as u8));
-    assert!(named * 6 < failing);
+    assert!(named * 100 < failing);
 }
 
 #[test]
@@ -112,10 +119,12 @@ fn two_exports_joined_have_no_cause() {
 /// How many files are given a cause, and how many fail, after `edit` at one place.
 fn causes_after(what: &str, edit: fn(&mut Vec<u8>, usize, usize, &mut Rng)) -> (u32, u32) {
     let from_corpus = corpus().unwrap_or_default().into_iter().filter(|entry| entry.is_valid);
-    let files = kit_files().into_iter().chain(generated()).chain(from_corpus.map(|entry| (entry.format, entry.specimen)));
+    // The figures for a seed are of its files alone.
+    let from_kits = kit_files().into_iter().filter(|_| seed().is_none());
+    let files = from_kits.chain(generated()).chain(from_corpus.map(|entry| (entry.format, entry.specimen)));
     let mut random = Rng::with_seed(1);
-    let (mut failing, mut named) = (0, 0);
-    for (format, file) in files.filter(|(_, file)| (1..8192).contains(&file.bytes.len())) {
+    let (mut failing, mut named, mut flips) = (0, 0, 0);
+    for (format, file) in files.filter(|(_, file)| (1..32_768).contains(&file.bytes.len())) {
         for round in 0..24 {
             let mut bytes = file.bytes.clone();
             // Headers are where a change looks most like an accident.
@@ -126,7 +135,12 @@ fn causes_after(what: &str, edit: fn(&mut Vec<u8>, usize, usize, &mut Rng)) -> (
                 continue;
             }
             let outcome = file.with_context(|context| damage::repair(format, &bytes, context));
-            assert!(outcome.is_err(), "{}: byte {at} {what} was repaired", file.name);
+            if let Ok(repair) = &outcome {
+                let is_flip = repair.cause.accident == Accident::BitFlip && repair.bytes == file.bytes;
+                assert!(is_flip, "{}: byte {at} {what} was repaired", file.name);
+                flips += 1;
+                continue;
+            }
             failing += u32::from(outcome != Err(Refusal::AlreadyValid));
             if let Some(cause) = cause_in(&outcome) {
                 println!("{format} {}: byte {at} {what}: {}", file.name, cause.message);
@@ -135,9 +149,13 @@ fn causes_after(what: &str, edit: fn(&mut Vec<u8>, usize, usize, &mut Rng)) -> (
         }
     }
     println!("{named} of {failing} files that fail for one {what} byte were given a cause");
+    println!("{flips} more had one bit flipped, and were restored");
     (named, failing)
 }
 
+/// The cause, unless it is a flipped bit that can be undone.
 fn cause_of(format: Format, file: &Specimen) -> Option<Cause> {
-    file.with_context(|context| examine(format, &file.bytes, context).0)
+    let (cause, outcome) = file.with_context(|context| examine(format, &file.bytes, context));
+    // A planted fault is often one bit. `examine` has checked that the repair differs by no more.
+    cause.filter(|cause| cause.accident != Accident::BitFlip || outcome.is_err())
 }

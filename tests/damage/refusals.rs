@@ -2,9 +2,9 @@
 
 use fmtlint::Format;
 use fmtlint::damage::{Accident, Refusal};
-use fmtlint_testkit::Specimen;
 use fmtlint_testkit::accidents::{self, zeroed};
 use fmtlint_testkit::xpat::File;
+use fmtlint_testkit::{Specimen, fsa};
 
 use crate::files::{examined, kit_file};
 
@@ -92,6 +92,18 @@ fn a_document_whose_line_ends_may_have_been_cr_or_lf_is_not_guessed_at() {
     assert!(!file.bytes.contains(&b'\r'));
     let bytes = accidents::lf_to_crlf(&file.bytes);
     assert!(matches!(refusal(Format::Tioga, &file, &bytes), Refusal::Ambiguous(_)));
+}
+
+#[test]
+fn a_cr_that_changed_along_with_one_in_the_sum_is_not_taken_for_an_lf() {
+    let of =
+        |item: &[u8]| fsa::build(&[(b"a".to_vec(), item.to_vec())].into(), Default::default()).to_bytes();
+    let mut files = (0..=255).map(|byte| of(&[b'\r', 0, 0, 0, byte, 0, 0, 0, 0, b'\n', 0, 0]));
+    let file = Specimen::new("a.fsa", files.find(|bytes| bytes[8] == b'\r').unwrap());
+    assert!(matches!(
+        refusal(Format::Fsa, &file, &accidents::any_to_crlf(&file.bytes)),
+        Refusal::Ambiguous(_)
+    ));
 }
 
 #[test]

@@ -13,13 +13,15 @@ use crate::generated::generated;
 
 type IsReversible = fn(&[u8]) -> bool;
 
-const TOOLS: [(&str, Accident, IsReversible); 7] = [
+const TOOLS: [(&str, Accident, IsReversible); 9] = [
     ("unix2dos -f", Accident::LineEndings, has_no_crlf),
     ("dos2unix -f", Accident::LineEndings, |_| false),
     ("unix2mac -f", Accident::LineEndings, |_| false),
     ("mac2unix -f", Accident::LineEndings, |_| false),
     ("iconv -f LATIN1 -t UTF-8", Accident::ReEncoded, |_| true),
     ("iconv -f LATIN1 -t UTF-16", Accident::ReEncoded, |_| true),
+    ("iconv -f CP850 -t UTF-16LE", Accident::ReEncoded, |_| true),
+    ("iconv -f CP866 -t UTF-32BE", Accident::ReEncoded, |_| true),
     // It drops the five bytes that Windows-1252 leaves undefined.
     ("iconv -c -f CP1252 -t UTF-8", Accident::ReEncoded, |file| {
         !file.iter().any(|byte| matches!(byte, 0x81 | 0x8d | 0x8f | 0x90 | 0x9d))

@@ -73,6 +73,24 @@ fn shifted_sections_are_not_read() {
 }
 
 #[test]
+fn sections_in_their_place_are_checked_despite_a_wrong_sum_and_trailing_data() {
+    let mut file = File { checksum_error: 1, ..example() };
+    file.next[5] = 9;
+    for surplus in [&b"\n"[..], b"more", &[0; 9]] {
+        let findings = decode(&[&file.to_bytes(), surplus].concat()).findings;
+        let rules: Vec<_> = findings.kept().iter().map(|finding| &finding.rule).collect();
+        assert_eq!(rules, ["fsa/trailing-data", "fsa/checksum", "fsa/empty-cell"]);
+        assert!(findings.skipped().is_empty());
+    }
+}
+
+#[test]
+fn a_version_without_a_checksum_says_so() {
+    let findings = decode(&File { version: 1999, ..example() }.to_bytes()).findings;
+    assert_eq!(findings.notes(), ["not checked: the checksum, which this version does not have"]);
+}
+
+#[test]
 fn version_boundaries() {
     let of = |version| File { version, ..example() };
     assert_report(&of(999), &["version 4+4 version: version is 999, but must be at least 1000"]);

@@ -26,12 +26,34 @@ fn the_writer_and_the_decoder_agree_with_bytes_spelled_from_the_layout() {
 
 #[test]
 fn plain_text_is_valid_unless_it_has_a_nul() {
-    assert_eq!(report(b""), SOUND);
+    assert_eq!(report(b"\n"), SOUND);
     assert_eq!(report(b"any \x85\x97 bytes \xff but that one"), SOUND);
     assert_eq!(
         report(b"ab\0c\0"),
         ["stray-nul 2+1 text: the file has a NUL byte but no framing; plain text has no NUL"]
     );
+}
+
+#[test]
+fn an_empty_file_is_a_warning() {
+    assert_eq!(report(b""), ["empty 0+0 text: the file has 0 bytes"]);
+}
+
+#[test]
+fn wide_text_zeros_and_the_remains_of_a_trailer_are_not_text() {
+    let not_text = |place, what| {
+        [format!(
+            "not-text {place} text: the file has no framing and {what}, but must be a document or 8-bit text"
+        )]
+    };
+    for wide in [&b"\xff\xfea\0"[..], b"\xfe\xff\0a", b"t\0e\0x\0t\0", b"\0t\0e\0x\0t", b"a\0\0\0b\0\0\0"] {
+        assert_eq!(report(wide), not_text("0+2", "is UTF-16 or UTF-32"), "{wide:?}");
+    }
+    assert_eq!(report(&[0; 254]), not_text("0+254", "holds a run of zeros"));
+    assert_eq!(report(b"text\0\0\0\0\0\0\0"), not_text("4+7", "holds a run of zeros"));
+    assert_eq!(rules(report(b"text\0\0\0\0\0\0")), ["stray-nul"]);
+    let questioned = b"a\n\0\0\0?\0\0??\0\0??\0\0\0\0\0\x02\0\0\0?\0\0";
+    assert_eq!(report(questioned), not_text("26+0", "ends in the remains of a trailer"));
 }
 
 #[test]

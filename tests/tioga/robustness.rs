@@ -12,7 +12,11 @@ fn a_cut_after_the_data_text_is_never_valid() {
     for bytes in [write(&memo()), write(&styled())] {
         let text_size = bytes.iter().position(|&byte| byte == 0).unwrap();
         for size in 0..bytes.len() {
-            assert_eq!((KIT.raw)(&bytes[..size]).verdict() == Verdict::Valid, size <= text_size, "{size}");
+            assert_eq!(
+                (KIT.raw)(&bytes[..size]).verdict() == Verdict::Valid,
+                (1..=text_size).contains(&size),
+                "{size}"
+            );
         }
     }
 }

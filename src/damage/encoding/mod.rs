@@ -1,95 +1,142 @@
 //! Files that were read as text and saved again.
 
+mod code_pages;
 mod signs;
 mod text;
 
-use memchr::memchr;
-
+use self::code_pages::{Loss, Reading};
 pub(super) use self::signs::recognise;
-use self::text::{Encoding, Reading};
+pub(super) use self::text::{Encoding, Text};
 use super::diagnosis::Diagnosis;
-use super::{Accident, Cause, Confirmation};
-use crate::formats::accidents::{Case, Disguise, contains};
+use super::{Accident, Cause, Confirmation, line_ends};
+use crate::formats::accidents::{Case, Disguise, Pass, is_utf8};
+use crate::formats::{Probe, Recognition};
 
-const REPLACEMENT: &[u8] = "\u{fffd}".as_bytes();
-/// Shorter UTF-16 text without a byte-order mark looks too much like text with a few stray NULs.
-const SHORTEST_UNDECLARED: usize = 8;
+pub(super) const MARK_ADDED: &str = "a UTF-8 byte-order mark was put in front of the file";
+pub(super) const AFTER_UTF8: &str = ", after an earlier conversion to UTF-8";
+pub(super) const AS_LINES: &str = ", and its line ends were changed, as by PowerShell's `>` or an editor";
+/// What a program that writes lines may have added to the last one.
+pub(super) const FINAL_LINE_ENDS: [&[u8]; 3] = [b"", b"\n", b"\r\n"];
+
+const REPLACEMENT: u32 = 0xfffd;
+/// Shorter wide text without a byte-order mark looks too much like text with a few stray NULs.
+const SHORTEST_UNMARKED: usize = 8;
 
 /// Decodes the text back to bytes, and proves the accident if they pass.
 pub(super) fn undo<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
-    let Some((encoding, text)) = Encoding::declared(case.bytes) else {
-        let encodings = [Encoding::Utf8, Encoding::Utf16Le, Encoding::Utf16Be];
-        return encodings.into_iter().find_map(|encoding| narrow(case, encoding, case.bytes, ""));
-    };
-    if let Some(pass) = (encoding == Encoding::Utf8).then(|| case.judge(text)).flatten() {
-        let cause =
-            Cause::proven(Accident::ReEncoded, "a UTF-8 byte-order mark was put in front of the file");
-        return Some(Diagnosis::restored(cause, text, pass));
-    }
-    narrow(case, encoding, text, " with a byte-order mark")
+    Text::candidates(case.bytes).find_map(|text| {
+        let is_only_marked = text.is_marked && text.encoding == Encoding::Utf8;
+        if let Some(pass) = is_only_marked.then(|| case.judge(text.bytes)).flatten() {
+            return Some(Diagnosis::restored(
+                Cause::proven(Accident::ReEncoded, MARK_ADDED),
+                text.bytes,
+                pass,
+            ));
+        }
+        let mut found = None;
+        for reading in
+            text.readings().filter(|it| it.is_common || case.format.spec().shows_code_page(&it.bytes))
+        {
+            let is_common = reading.is_common;
+            found = Diagnosis::either(found, undo_reading(case, text, reading));
+            if is_common && found.is_some() {
+                break;
+            }
+        }
+        found
+    })
 }
 
 /// The marks of a change of encoding that lost bytes, or that came with other damage.
 pub(super) fn marks(case: &Case<'_>) -> Option<Cause> {
-    let ends = &case.ends;
-    let declared = Encoding::declared(ends.head);
-    let encoding = match declared {
+    let recognised = recognise(&case.ends).filter(|&(format, _)| format == case.format).map(|(_, text)| text);
+    let text = recognised.or_else(|| Text::candidates(case.ends.head).next())?;
+    let is_shown = match (text.encoding, text.is_marked) {
+        (Encoding::Utf8, false) => case.format.spec().has_marks(case, Disguise::Text) && case.all(is_utf8),
         // Text may begin with a byte-order mark of its own.
-        Some((Encoding::Utf8, _)) if case.is_text() => {
-            (recognise(ends) == Some(case.format)).then_some(Encoding::Utf8)?
-        }
-        Some((encoding, _)) if !case.is_text() => encoding,
-        Some((encoding, _)) if recognise(ends).is_some() || !contains(ends.head, &[0; 3]) => encoding,
-        _ if case.format.spec().has_marks(case, Disguise::Utf8) => Encoding::Utf8,
-        _ => signs::undeclared_utf16(ends).filter(|&(format, _)| format == case.format)?.1,
+        (Encoding::Utf8, true) => recognised.is_some() || !case.is_text(),
+        _ => true,
     };
-    let is_lossy = match encoding {
-        Encoding::Utf8 => contains(ends.head, REPLACEMENT),
-        _ => encoding.units(ends.head).any(|unit| unit == 0xfffd),
+    is_shown.then_some(())?;
+    let message = if text.encoding == Encoding::Utf8 && case.all(<[u8]>::is_ascii) {
+        "the file was read as text and saved as ASCII; its other bytes were dropped or replaced by `?`"
+            .to_owned()
+    } else {
+        let is_lossy = text.characters().any(|character| character == REPLACEMENT);
+        let loss = if is_lossy { ", and U+FFFD replaced the bytes that were not text" } else { "" };
+        format!("the file was read as text and saved as {text}{loss}")
     };
-    let mark = if declared.is_some() { " with a byte-order mark" } else { "" };
-    let loss = if is_lossy { ", and U+FFFD replaced the bytes that were not text" } else { "" };
-    let message = format!("the file was read as text and saved as {encoding}{mark}{loss}");
     Some(Cause::likely(Accident::ReEncoded, message))
 }
 
-fn narrow<'a>(case: &Case<'a>, encoding: Encoding, text: &[u8], mark: &str) -> Option<Diagnosis<'a>> {
-    if encoding == Encoding::Utf8 && text.is_ascii() {
-        return None;
-    }
-    let (mut bytes, mut reading) = encoding.narrow(text)?;
-    let mut times = "";
-    let pass = match case.judge(&bytes) {
-        Some(pass) => pass,
-        None if is_plain_text(case, encoding, &bytes) => {
-            let message = format!("plain text, or the start of a document, was saved as {encoding}{mark}");
-            return Some(Diagnosis::ambiguous(Cause::likely(Accident::ReEncoded, message)));
-        }
-        None => {
-            (bytes, reading) = Encoding::Utf8.narrow(&bytes)?;
-            times = ", after an earlier conversion to UTF-8";
-            case.judge(&bytes)?
+pub(super) fn proven(code_page: &str, text: Text<'_>, more: &str) -> Cause {
+    Cause::proven(
+        Accident::ReEncoded,
+        format!("the file was read as {code_page} text and saved as {text}{more}"),
+    )
+}
+
+fn undo_reading<'a>(case: &Case<'_>, text: Text<'_>, reading: Reading) -> Option<Diagnosis<'a>> {
+    let conclude = |reading: Reading, pass: Pass, more| {
+        let cause = proven(reading.code_page, text, more);
+        if is_complete(case, &reading.bytes, reading.loss, pass.confirmation) {
+            Diagnosis::restored(cause, reading.bytes, pass)
+        } else {
+            Diagnosis::ambiguous(cause)
         }
     };
-    let message =
-        format!("the file was read as {} text and saved as {encoding}{mark}{times}", reading.name());
-    let cause = Cause::proven(Accident::ReEncoded, message);
-    let is_certain = pass.confirmation != Confirmation::Structure || is_only_original(case, &bytes, reading);
-    Some(if is_certain { Diagnosis::restored(cause, bytes, pass) } else { Diagnosis::ambiguous(cause) })
+    if let Some(pass) = case.judge(&reading.bytes) {
+        return Some(conclude(reading, pass, ""));
+    }
+    if is_plain_text(case, text, &reading.bytes) {
+        let message = format!("plain text, or the start of a document, was saved as {text}");
+        return Some(Diagnosis::ambiguous(Cause::likely(Accident::ReEncoded, message)));
+    }
+    if let Some(earlier) = Text::before_utf8(&reading.bytes)
+        && let Some(pass) = case.judge(&earlier.bytes)
+    {
+        return Some(conclude(earlier, pass, AFTER_UTF8));
+    }
+    undo_lines(case, text, &reading)
 }
 
-/// Whether UTF-16 narrowed to plain text, which is also what a converter leaves that stops early in a document.
-fn is_plain_text(case: &Case<'_>, encoding: Encoding, bytes: &[u8]) -> bool {
+/// Undoes what was done to the lines as well: a final line end, a conversion to CR LF, or both.
+fn undo_lines<'a>(case: &Case<'_>, text: Text<'_>, reading: &Reading) -> Option<Diagnosis<'a>> {
+    // The wrong code page spoils the signature, and is not worth a search.
+    (case.format.recognise(&Probe::whole(b"", &reading.bytes)) > Recognition::No).then_some(())?;
+    let cause = || proven(reading.code_page, text, AS_LINES);
+    let undo = |bytes: &[u8]| {
+        if let Some(pass) = case.judge(bytes) {
+            // Without a recorded length, the line end may as well be what a cut left of an item.
+            let is_certain = pass.confirmation != Confirmation::Structure;
+            return Some(if is_certain {
+                Diagnosis::restored(cause(), bytes.to_vec(), pass)
+            } else {
+                Diagnosis::ambiguous(cause())
+            });
+        }
+        let findings = case.format.decode(bytes, case.context).findings;
+        let inner = line_ends::undo(&Case::whole(case.format, bytes, case.context, &findings))?;
+        Some(
+            inner
+                .blaming(cause(), |bytes, confirmation| is_complete(case, bytes, reading.loss, confirmation)),
+        )
+    };
+    let shortened = FINAL_LINE_ENDS.into_iter().filter_map(|end| reading.bytes.strip_suffix(end));
+    shortened.map(undo).fold(None, Diagnosis::either)
+}
+
+/// Whether wide text narrowed to plain text, which is also what a converter leaves that stops early in a document.
+fn is_plain_text(case: &Case<'_>, text: Text<'_>, bytes: &[u8]) -> bool {
     case.is_text()
-        && encoding != Encoding::Utf8
-        && (Encoding::declared(case.bytes).is_some() || case.bytes.len() >= SHORTEST_UNDECLARED)
-        && memchr(0, bytes).is_none()
+        && text.encoding != Encoding::Utf8
+        && (text.is_marked || text.bytes.len() >= SHORTEST_UNMARKED)
+        && !bytes.contains(&0)
 }
 
-/// Whether no other file gives the same text, where no recorded length would show a lost byte.
-fn is_only_original(case: &Case<'_>, bytes: &[u8], reading: Reading) -> bool {
-    // A strict reader of Windows-1252 stops at a gap or drops it.
-    reading.has_gap
-        || reading.has_latin1
-        || (!reading.has_windows && case.format.spec().shows_lost_bytes(bytes))
+/// Whether the converter is known to have lost no byte of the original.
+fn is_complete(case: &Case<'_>, original: &[u8], loss: Loss, confirmation: Confirmation) -> bool {
+    confirmation != Confirmation::Structure
+        || loss == Loss::RuledOut
+        || (loss == Loss::Unlikely && case.format.spec().shows_lost_bytes(original))
 }

@@ -1,70 +1,71 @@
 //! Recognises a format through a change of encoding, from the ends of the file alone.
+//!
+//! Every code page leaves ASCII as it is, so this looks at where the ASCII characters are, and knows no code page.
 
-use super::text::{Encoding, UTF8_BOM, byte_of};
+use super::text::{Encoding, Text};
 use crate::Format;
-use crate::formats::accidents::{Disguise, REPLACED};
+use crate::formats::accidents::{Disguise, is_utf8};
 use crate::formats::{Probe, Recognition};
 
-/// Enough of a head for every leading signature, and of a tail for every trailing one.
-const HEAD_SIZE: usize = 32;
-const TAIL_SIZE: usize = 14;
+/// Enough characters for every leading signature and what confirms it, and for every trailing one.
+const HEAD_SIZE: usize = 256;
+const TAIL_SIZE: usize = 32;
+/// Fewer characters than this show no signature for certain.
+const SHORTEST_HEAD: usize = 32;
+/// What a character outside ASCII is narrowed to.
+const NOT_ASCII: u8 = 0xff;
 
-/// The format of a file that was saved as UTF-8 or UTF-16, or given a byte-order mark.
-pub(in crate::damage) fn recognise(probe: &Probe<'_>) -> Option<Format> {
-    match Encoding::declared(probe.head) {
-        Some((Encoding::Utf8, head)) => {
-            let size = probe.size.saturating_sub(UTF8_BOM.len() as u64);
-            let inner = Probe::ends(b"", size, head, probe.tail);
-            Disguise::ByteOrderMark
-                .worn_by(&inner)
-                .or_else(|| leading(head))
-                .or_else(|| Disguise::Utf8.worn_by(&inner))
-        }
-        Some((encoding, head)) => in_utf16(encoding, head, probe),
-        None => Disguise::Utf8.worn_by(probe).or_else(|| undeclared_utf16(probe).map(|(format, _)| format)),
-    }
+/// The format of a file that was saved as text or given a byte-order mark, and the start of that text.
+pub(in crate::damage) fn recognise<'a>(probe: &Probe<'a>) -> Option<(Format, Text<'a>)> {
+    Text::candidates(probe.head).find_map(|text| {
+        let format = match text.encoding {
+            Encoding::Utf8 => in_bytes(text, probe),
+            _ => in_wide_characters(text, probe),
+        };
+        format.zip(Some(text))
+    })
 }
 
-/// The format and byte order of UTF-16 text that has no byte-order mark.
-pub(super) fn undeclared_utf16(probe: &Probe<'_>) -> Option<(Format, Encoding)> {
-    let as_encoding = |encoding| Some((in_utf16(encoding, probe.head, probe)?, encoding));
-    as_encoding(Encoding::Utf16Le).or_else(|| as_encoding(Encoding::Utf16Be))
+fn in_bytes(text: Text<'_>, probe: &Probe<'_>) -> Option<Format> {
+    let mark = probe.head.len().saturating_sub(text.bytes.len());
+    let inner = Probe::ends(b"", probe.size.saturating_sub(mark as u64), text.bytes, probe.tail);
+    let intact = || Disguise::ByteOrderMark.worn_by(&inner).or_else(|| leading(text.bytes));
+    let is_text = |_: &Format| is_utf8(first(text.bytes, HEAD_SIZE)) && is_utf8(last(probe.tail, TAIL_SIZE));
+    text.is_marked.then(intact).flatten().or_else(|| Disguise::Text.worn_by(&inner).filter(is_text))
 }
 
-fn in_utf16(encoding: Encoding, head: &[u8], probe: &Probe<'_>) -> Option<Format> {
-    if !probe.size.is_multiple_of(2) {
+fn in_wide_characters(text: Text<'_>, probe: &Probe<'_>) -> Option<Format> {
+    let width = text.encoding.width();
+    // Without a mark, a glance turns nearly every unrelated file away.
+    let is_plausible = |character| text.is_marked || matches!(character, ..0x2700 | 0xf8ff..=0xfffd);
+    if !probe.size.is_multiple_of(width as u64) || !text.characters().take(HEAD_SIZE).all(is_plausible) {
         return None;
     }
-    let narrow = |unit: u16| byte_of(unit.into()).unwrap_or(REPLACED);
-    let worn =
-        |head: &[u8], tail: &[u8]| Disguise::Utf16.worn_by(&Probe::ends(b"", probe.size / 2, head, tail));
-    let by_head = || {
-        // A glance turns nearly every unrelated file away.
-        encoding.units(head).nth(1).filter(|&unit| unit < 0x80)?;
-        let start = gather::<HEAD_SIZE>(encoding.units(head).map(narrow))?;
-        worn(&start, &[]).or_else(|| leading(&start))
+    let narrow = |text: Text<'_>| -> Vec<u8> {
+        text.characters()
+            .take(HEAD_SIZE)
+            .map(|character| if character < 0x80 { character as u8 } else { NOT_ASCII })
+            .collect()
     };
-    let by_tail = || {
-        let end = probe.tail.last_chunk::<{ 2 * TAIL_SIZE }>().filter(|end| end.contains(&0))?;
-        encoding.units(end).next().filter(|&unit| unit == 0xfffd || narrow(unit) != REPLACED)?;
-        worn(&[], &gather::<TAIL_SIZE>(encoding.units(end).map(narrow))?)
-    };
-    by_head().or_else(by_tail)
-}
-
-fn gather<const N: usize>(mut bytes: impl Iterator<Item = u8>) -> Option<[u8; N]> {
-    let mut array = [0; N];
-    for slot in &mut array {
-        *slot = bytes.next()?;
-    }
-    Some(array)
+    let head = narrow(text);
+    let tail = narrow(Text { bytes: last(probe.tail, TAIL_SIZE.saturating_mul(width)), ..text });
+    let inner = Probe::ends(b"", probe.size.div_ceil(width as u64), &head, &tail);
+    leading(&head).or_else(|| Disguise::Text.worn_by(&inner))
 }
 
 /// The format whose intact signature `head` starts with.
 fn leading(head: &[u8]) -> Option<Format> {
-    let probe = Probe::whole(b"", head.get(..HEAD_SIZE)?);
+    let probe = Probe::whole(b"", head.get(..SHORTEST_HEAD)?);
     let leads = |format: &&Format| {
-        !format.spec().profile().is_text && format.recognise(&probe) == Recognition::Signature
+        !format.spec().profile().is_text && format.recognise(&probe) >= Recognition::Remains
     };
     Format::ALL.iter().find(leads).copied()
+}
+
+fn first(bytes: &[u8], count: usize) -> &[u8] {
+    bytes.get(..count).unwrap_or(bytes)
+}
+
+fn last(bytes: &[u8], count: usize) -> &[u8] {
+    bytes.get(bytes.len().saturating_sub(count)..).unwrap_or(bytes)
 }

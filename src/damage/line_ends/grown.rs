@@ -3,7 +3,7 @@
 //! A transfer converts every LF, which is exactly reversible. `unix2dos` and git leave an existing CR LF
 //! alone, and editors convert a lone CR too: after those, a pair may stand for LF, for CR or for itself.
 
-use super::{CR_TO_CRLF, Census, LF_TO_CRLF, pairs};
+use super::{CR_TO_CRLF, Census, LF_TO_CRLF, LF_TO_CRLF_TWICE, pairs};
 use crate::damage::diagnosis::Diagnosis;
 use crate::damage::search::{Search, rewrite};
 use crate::damage::{Accident, Cause, Confirmation};
@@ -57,14 +57,14 @@ fn undo_lf<'a>(case: &Case<'a>, census: Census) -> Option<Diagnosis<'a>> {
     };
     let is_exact = case.format.spec().recorded_conversion(case) == Some(Conversion::EveryLfToCrLf);
     let cause = || Cause::proven(Accident::LineEndings, LF_TO_CRLF);
-    let mut search = Search::new(case);
+    let mut search = Search::new(case.trial_limit());
     let mut found: Option<(Vec<usize>, Pass)> = None;
     for count in 0..=if is_exact { 0 } else { census.pairs } {
         let Some(choices) = search.choices(census.pairs, count) else {
             return found.map(|_| Diagnosis::ambiguous(cause()));
         };
         for kept in choices {
-            if let Some(pass) = search.trial(|out| write(&kept, out))
+            if let Some(pass) = search.trial(case, |out| write(&kept, out))
                 && found.replace((kept, pass)).is_some()
             {
                 return Some(Diagnosis::ambiguous(cause()));
@@ -88,18 +88,15 @@ fn undo_lf_twice<'a>(case: &Case<'a>) -> Option<Diagnosis<'a>> {
     if triples().count() != pairs(case.bytes).count() {
         return None;
     }
-    let mut search = Search::new(case);
-    let pass = search.trial(|out| rewrite(case.bytes, triples(), 3, |_| b"\n", out))?;
-    let cause = Cause::proven(
-        Accident::LineEndings,
-        "LF was converted to CR LF twice, as by two text-mode transfers",
-    );
+    let mut search = Search::new(case.trial_limit());
+    let pass = search.trial(case, |out| rewrite(case.bytes, triples(), 3, |_| b"\n", out))?;
+    let cause = Cause::proven(Accident::LineEndings, LF_TO_CRLF_TWICE);
     Some(Diagnosis::restored(cause, search.into_candidate(), pass))
 }
 
 fn undo_cr<'a>(case: &Case<'a>, census: Census) -> Option<Diagnosis<'a>> {
-    let mut search = Search::new(case);
-    let pass = search.trial(|out| rewrite(case.bytes, pairs(case.bytes), 2, |_| b"\r", out))?;
+    let mut search = Search::new(case.trial_limit());
+    let pass = search.trial(case, |out| rewrite(case.bytes, pairs(case.bytes), 2, |_| b"\r", out))?;
     let cause = Cause::proven(Accident::LineEndings, CR_TO_CRLF);
     let mut bytes = search.into_candidate();
     let has_rival = census.lone_lf == 0 && could_have_held_other(case, &mut bytes, pass, CR, LF);
@@ -122,5 +119,11 @@ fn could_have_held_other(case: &Case<'_>, candidate: &mut [u8], pass: Pass, line
         rival.is_some_and(|rival| pass.has_warnings || !rival.has_warnings)
     };
     let untried = sites.len() == limit && pass.confirmation != Confirmation::Checksum;
-    untried || is_as_good(&sites) || sites.chunks(1).any(is_as_good)
+    // The first may lie in a sum, which then changes along with any other.
+    let mut with_first =
+        sites.first().into_iter().flat_map(|&first| sites.iter().skip(1).map(move |&at| [first, at]));
+    untried
+        || is_as_good(&sites)
+        || sites.chunks(1).any(&mut is_as_good)
+        || with_first.any(|pair| is_as_good(&pair))
 }

@@ -13,11 +13,12 @@ use super::{Accident, Cause};
 use crate::formats::accidents::Case;
 use crate::formats::accidents::line_ends::{CR, Conversion, LF};
 
-const LF_TO_CRLF: &str = "LF was converted to CR LF, as by a text-mode transfer or git on Windows";
-const CR_TO_CRLF: &str = "CR was converted to CR LF, as by a text-mode transfer";
-const CRLF_TO_LF: &str = "CR LF was converted to LF, as by a text-mode transfer, dos2unix or git";
-const LF_TO_CR: &str = "LF was converted to CR, as by unix2mac or a text-mode transfer";
-const CR_TO_LF: &str = "CR was converted to LF, as by mac2unix or a text-mode transfer";
+pub(super) const LF_TO_CRLF_TWICE: &str = "LF was converted to CR LF twice, as by two text-mode transfers";
+pub(super) const LF_TO_CRLF: &str = "LF was converted to CR LF, as by a text-mode transfer or git on Windows";
+pub(super) const CR_TO_CRLF: &str = "CR was converted to CR LF, as by a text-mode transfer";
+pub(super) const CRLF_TO_LF: &str = "CR LF was converted to LF, as by a text-mode transfer, dos2unix or git";
+pub(super) const LF_TO_CR: &str = "LF was converted to CR, as by unix2mac or a text-mode transfer";
+pub(super) const CR_TO_LF: &str = "CR was converted to LF, as by mac2unix or a text-mode transfer";
 
 /// How many line ends of each kind a file has.
 #[derive(Debug, Clone, Copy)]

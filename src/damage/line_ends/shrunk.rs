@@ -11,15 +11,15 @@ use crate::formats::accidents::{Case, Pass, places};
 /// Puts a CR before as many LFs as there are bytes missing, in every way.
 pub(super) fn prove(case: &Case<'_>, census: Census) -> Option<Cause> {
     let missing = missing(case, census)?;
-    let mut search = Search::new(case);
+    let mut search = Search::new(case.trial_limit());
     let mut choices = search.choices(census.lone_lf.saturating_add(census.pairs), missing)?;
     // Where only padding is missing, a cut is as good a proof.
-    if search.trial(|out| pad(case.bytes, missing, out)).is_some() {
+    if search.trial(case, |out| pad(case.bytes, missing, out)).is_some() {
         return None;
     }
     let mut trial = |widened: &[usize], line_end: &'static [u8]| {
         let edit = |site| if widened.contains(&site) { line_end } else { b"\n" };
-        search.trial(|out| rewrite(case.bytes, memchr_iter(LF, case.bytes), 1, edit, out))
+        search.trial(case, |out| rewrite(case.bytes, memchr_iter(LF, case.bytes), 1, edit, out))
     };
     let (widened, pass) = choices.find_map(|widened| {
         trial(&widened, b"\r\n").filter(Pass::is_convincing).map(|pass| (widened, pass))

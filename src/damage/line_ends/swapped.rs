@@ -51,12 +51,12 @@ fn cause(swap: Swap, evidence: Evidence) -> Cause {
 /// Converts back all the survivors or one, then all but one or two, and so on while the trials last.
 fn search(case: &Case<'_>, swap: Swap) -> Option<Cause> {
     let (from, to): (&[u8], &[u8]) = if swap.from == CR { (b"\r", b"\n") } else { (b"\n", b"\r") };
-    let mut search = Search::new(case);
+    let mut search = Search::new(case.trial_limit());
     let orders = (0..).flat_map(|count: usize| [(count, to, from), (count.saturating_add(1), from, to)]);
     for (count, chosen, others) in orders.take(swap.survivors) {
         for choice in search.choices(swap.survivors, count)? {
             let edit = |site| if choice.contains(&site) { chosen } else { others };
-            let pass = search.trial(|out| rewrite(case.bytes, lone(swap.to, case.bytes), 1, edit, out));
+            let pass = search.trial(case, |out| rewrite(case.bytes, lone(swap.to, case.bytes), 1, edit, out));
             if pass.filter(Pass::is_convincing).is_some() {
                 return Some(cause(swap, Evidence::Proof));
             }

@@ -106,13 +106,10 @@ impl<'a> Case<'a> {
         self.format.spec().profile().is_text
     }
 
-    /// How many candidates one search may decode.
     pub fn trial_limit(&self) -> usize {
         // Each is checked against the whole of a text that is in memory.
         let text = if let Some(Text::Bytes(text)) = self.context.text { text.len() } else { 0 };
-        WORK.checked_div(self.bytes.len().saturating_add(text))
-            .unwrap_or(0)
-            .clamp(FEWEST_TRIALS, Self::MOST_TRIALS)
+        trial_limit(self.bytes.len().saturating_add(text))
     }
 
     /// Whether `candidate` could be the original.
@@ -153,6 +150,11 @@ impl Confirmation {
         let mut spans = findings.kept().iter().filter_map(|finding| finding.span);
         if spans.any(|span| span.offset < start) { Self::RecordedLengths } else { Self::Checksum }
     }
+}
+
+/// How many candidates one search may try for a file of `size` bytes.
+pub(crate) fn trial_limit(size: usize) -> usize {
+    WORK.checked_div(size).unwrap_or(0).clamp(FEWEST_TRIALS, Case::MOST_TRIALS)
 }
 
 /// Where the kept findings of any of `rules` lie.

@@ -1,16 +1,15 @@
 //! What accidents do to scanner tables.
 
+use super::header::MAGIC;
 use super::spec::Spec;
 use super::{Set, decode};
 use crate::catalogue::flex as rules;
 use crate::formats::accidents::{
-    Accidents, Case, Confirmation, Cut, Disguise, End, Profile, REPLACED, after_signature, contains, zeros,
+    Accidents, Case, Confirmation, Cut, Disguise, End, Profile, after_signature, contains, zeros,
 };
 use crate::formats::{Model, Probe};
 use crate::{Findings, Rule, Span};
 
-/// The signature in UTF-8: read as Latin-1, as Latin-1 twice, and as UTF-8 with U+FFFD.
-const IN_UTF8: [&str; 3] = ["ñ<W±", "Ã±<WÂ±", "\u{fffd}<W\u{fffd}"];
 const LOCAL_RULES: &[&Rule] = &[rules::TABLE_ID, rules::TABLE_FLAGS, rules::PADDING];
 const NEXT_SET: &[u8] = b"\xf1\x3c\x57\xb1\0\0";
 const SET_SIZE_AT: u64 = 8;
@@ -23,7 +22,7 @@ const LONG_RUN: u64 = 32;
 
 impl Accidents for Spec {
     fn profile(&self) -> Profile {
-        Profile { local_rules: LOCAL_RULES, claims_zeroed_head: true, ..Profile::DEFAULT }
+        Profile { local_rules: LOCAL_RULES, ..Profile::DEFAULT }
     }
 
     fn confirmation(&self, _: &Model<'_>, _: &Findings) -> Option<Confirmation> {
@@ -31,14 +30,9 @@ impl Accidents for Spec {
     }
 
     fn has_signature(&self, probe: &Probe<'_>, disguise: Disguise) -> bool {
-        let rest = match disguise {
-            Disguise::ByteOrderMark => None,
-            Disguise::Utf8 => after_signature(probe, &IN_UTF8),
-            Disguise::Utf16 => return matches!(probe.head, [REPLACED, b'<', b'W', REPLACED, 0, 0, ..]),
-            Disguise::SevenBit => after_signature(probe, &["q<W1"]),
-        };
         // The version and a name that ends in `tables` follow the two sizes.
-        rest.is_some_and(|rest| rest.starts_with(&[0, 0]) && contains(rest, b"tables\0"))
+        let is_header = |rest: &[u8]| rest.starts_with(&[0, 0]) && contains(rest, b"tables\0");
+        disguise == Disguise::ZeroedHead || after_signature(probe, &MAGIC, disguise).is_some_and(is_header)
     }
 
     /// Nothing counts the sets, so only the round sizes of padding tell it from a zeroed last set.

@@ -1,17 +1,19 @@
 //! What accidents do to a dictionary.
 
+mod bit_flip;
+
 use super::header::{self, Slot};
+use super::signature::MAGIC;
 use super::spec::Spec;
 use super::{Header, decode, rules};
+use crate::formats::accidents::bits::Suspects;
 use crate::formats::accidents::{
-    Accidents, Case, Confirmation, Cut, Disguise, End, Profile, REPLACED, after_signature, places, zeros,
+    Accidents, Case, Confirmation, Cut, Disguise, End, Profile, after_signature, places, zeros,
 };
 use crate::formats::{Model, Probe};
 use crate::reader::slice;
 use crate::{Findings, Rule, Span};
 
-/// The signature in UTF-8: read as Latin-1, as Windows-1252, as Latin-1 twice, and as UTF-8 with U+FFFD.
-const IN_UTF8: [&str; 4] = ["i$\u{83}y", "i$ƒy", "i$Â\u{83}y", "i$\u{fffd}y"];
 const LENGTH_WARNINGS: &[&Rule] = &[rules::TRAILING_DATA];
 const LOCAL_RULES: &[&Rule] =
     &[rules::TARGET_RANGE, rules::EMPTY_CELL, rules::DATA_OFFSET, rules::DATA_ITEM_SIZE, rules::HASH_UNUSED];
@@ -19,12 +21,7 @@ const FINAL_MARKER: u8 = 0xff;
 
 impl Accidents for Spec {
     fn profile(&self) -> Profile {
-        Profile {
-            length_warnings: LENGTH_WARNINGS,
-            local_rules: LOCAL_RULES,
-            claims_zeroed_head: true,
-            ..Profile::DEFAULT
-        }
+        Profile { length_warnings: LENGTH_WARNINGS, local_rules: LOCAL_RULES, ..Profile::DEFAULT }
     }
 
     /// The oldest versions have no checksum, and a warning in the header says so.
@@ -33,14 +30,10 @@ impl Accidents for Spec {
     }
 
     fn has_signature(&self, probe: &Probe<'_>, disguise: Disguise) -> bool {
-        let rest = match disguise {
-            Disguise::ByteOrderMark => None,
-            Disguise::Utf8 => after_signature(probe, &IN_UTF8),
-            Disguise::Utf16 => return matches!(probe.head, [b'i', b'$', REPLACED, b'y', ..]),
-            Disguise::SevenBit => after_signature(probe, &["i$\x03y"]),
-        };
         // Ten fields, none more than three times its size, and then the reserved zeros.
-        rest.and_then(|rest| rest.get(108..252)).is_some_and(zeros::is_zero)
+        let is_header = |rest: &[u8]| rest.get(108..240).is_some_and(zeros::is_zero);
+        disguise == Disguise::ZeroedHead
+            || after_signature(probe, &MAGIC.to_le_bytes(), disguise).is_some_and(is_header)
     }
 
     /// Zeros may be the hash table of a dictionary that lost its `has_perfect_hash`.
@@ -83,6 +76,10 @@ impl Accidents for Spec {
             .map(|run| run.span)
             .find(|run| run.length >= zeros::LONGER_THAN_A_FIELD)
             .or_else(|| repeated_items(case.bytes, &header))
+    }
+
+    fn suspect_bits(&self, case: &Case<'_>) -> Option<Suspects> {
+        bit_flip::suspects(case)
     }
 }
 

@@ -8,17 +8,22 @@ use crate::finding::Findings;
 pub(super) fn check(tables: &Tables<'_>) -> Findings {
     let mut findings = Findings::default();
     if !tables.header.is_summed() {
+        findings.note("not checked: the checksum, which this version does not have");
         return findings;
     }
     findings.spend(tables.layout.end());
-    let sections = [tables.symbols, tables.next.as_flattened(), tables.data, tables.hash.as_flattened()];
-    let computed = sections.into_iter().map(sum).fold(0, u32::wrapping_add);
+    let computed = compute(tables);
     let stored = tables.header.checksum;
     if stored != computed {
         let message = format_args!("checksum is {stored:#010x}, but the sections sum to {computed:#010x}");
         findings.report(rules::CHECKSUM, CHECKSUM.span(), CHECKSUM.name, message);
     }
     findings
+}
+
+pub(super) fn compute(tables: &Tables<'_>) -> u32 {
+    let sections = [tables.symbols, tables.next.as_flattened(), tables.data, tables.hash.as_flattened()];
+    sections.into_iter().map(sum).fold(0, u32::wrapping_add)
 }
 
 fn sum(section: &[u8]) -> u32 {

@@ -80,7 +80,7 @@ pub fn decode(bytes: &[u8]) -> Decoded<Dictionary<'_>> {
         let tables = Tables::locate(header, bytes, &mut findings);
         let file_size = bytes.len() as u64;
         let mut dictionary = Dictionary { header, automaton: None, items: None, file_size, tables };
-        check_body(&mut dictionary, bytes.len(), &mut findings);
+        check_body(&mut dictionary, bytes, &mut findings);
         dictionary
     });
     if model.as_ref().is_none_or(|dictionary| dictionary.tables.is_none()) {
@@ -89,18 +89,23 @@ pub fn decode(bytes: &[u8]) -> Decoded<Dictionary<'_>> {
     Decoded { model, findings }
 }
 
-fn check_body(dictionary: &mut Dictionary<'_>, length: usize, findings: &mut Findings) {
+fn check_body(dictionary: &mut Dictionary<'_>, bytes: &[u8], findings: &mut Findings) {
     let Some(tables) = &dictionary.tables else { return };
     let mut of_graph = Findings::default();
     let (graph, (of_checksum, of_cells, used_cells)) = parallel::join(
-        length,
+        bytes.len(),
         || Graph::walk(tables, &mut of_graph),
         || (checksum::check(tables), cells::check(tables), cells::count_used(tables)),
     );
 
     findings.append(of_checksum);
-    if findings.count(rules::CHECKSUM) > 0 && findings.count(rules::TRAILING_DATA) > 0 {
-        // Bytes were inserted or a size has shrunk, so the sections are not where the header puts them.
+    // If bytes were inserted or a size has shrunk, the sections are not where the header puts them. That leaves
+    // faults all over them, and pushes out the end of a table, which is seldom a line end.
+    let surplus = bytes.get(tables.layout.end() as usize..).unwrap_or_default();
+    if findings.count(rules::CHECKSUM) > 0
+        && surplus.iter().any(|byte| !matches!(byte, b'\r' | b'\n'))
+        && (graph.is_none() || of_cells.kept().len().saturating_add(of_graph.kept().len()) > 1)
+    {
         findings.skip("the tables and the data store");
         return;
     }

@@ -7,7 +7,7 @@ use crate::finding::{Findings, Span};
 use crate::formats::{Probe, Recognition};
 use crate::text::Hex;
 
-const MAGIC: u32 = 0x7983_2469;
+pub(super) const MAGIC: u32 = 0x7983_2469;
 const SIGNATURE: [u8; 4] = MAGIC.to_le_bytes();
 const SWAPPED: [u8; 4] = MAGIC.to_be_bytes();
 

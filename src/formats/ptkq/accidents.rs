@@ -1,13 +1,16 @@
 //! What accidents do to a module. Its signature is ASCII, and survives most of them.
 
+mod bit_flip;
+
 use memchr::memmem;
 
 use super::spec::Spec;
-use super::{HEADER_SIZE, Header, PLACEHOLDER};
+use super::{HEADER_SIZE, Header, Module, PLACEHOLDER, SectionKind};
 use crate::catalogue::ptkq as rules;
 use crate::formats::Model;
+use crate::formats::accidents::bits::Suspects;
 use crate::formats::accidents::{
-    Accidents, Case, Confirmation, Cut, Disguise, Profile, contains, is_seven_bit_size, is_utf8, zeros,
+    Accidents, Case, Confirmation, Cut, Disguise, Profile, contains, is_seven_bit_size, zeros,
 };
 use crate::{Findings, Rule, Span};
 
@@ -31,21 +34,24 @@ impl Accidents for Spec {
     fn has_marks(&self, case: &Case<'_>, disguise: Disguise) -> bool {
         let head = case.ends.head;
         match disguise {
+            Disguise::Text if head.is_ascii() => has_question_marks(case),
             // A small module can be UTF-8 by chance, but then everything in it is still in its place.
-            Disguise::Utf8 => {
+            Disguise::Text => {
                 let is_longer = case.has(rules::TRAILING_DATA) && case.has(rules::CHECKSUM);
                 let has_moved = memmem::find(head, PLACEHOLDER).is_some_and(|at| at as u64 != HEADER_SIZE);
-                (is_longer || has_moved) && !head.is_ascii() && case.all(is_utf8)
+                is_longer || has_moved
             }
             Disguise::SevenBit => {
                 let total_size = Header::read(head).total_size;
                 // Zeros take a small module's few high bits too.
-                let is_altered = case.has(rules::CHECKSUM) && zeros::tail(case).length < ALIGNMENT;
+                let is_altered = case.has(rules::CHECKSUM)
+                    && zeros::tail(case).length < ALIGNMENT
+                    && question_marks(head) == 0;
                 total_size.span().end() <= case.size()
                     && is_seven_bit_size(total_size.value, &case.ends)
                     && (is_altered || u64::from(total_size.value) != case.size())
             }
-            Disguise::ByteOrderMark | Disguise::Utf16 => false,
+            Disguise::ByteOrderMark | Disguise::ZeroedHead => false,
         }
     }
 
@@ -65,4 +71,27 @@ impl Accidents for Spec {
             zeros::all(case.bytes, case.offset).find(|run| run.length >= shortest)
         })
     }
+
+    fn suspect_bits(&self, case: &Case<'_>) -> Option<Suspects> {
+        bit_flip::suspects(case)
+    }
+}
+
+/// Whether `?` took the place of the high bytes, of which half of all sizes have one.
+fn has_question_marks(case: &Case<'_>) -> bool {
+    let recorded = Header::read(case.ends.head).total_size.value;
+    let replaced = (case.size() as u32).to_le_bytes().map(|byte| if byte.is_ascii() { byte } else { b'?' });
+    recorded.to_le_bytes() == replaced
+        && (u64::from(recorded) != case.size()
+            || (case.has(rules::CHECKSUM) && question_marks(case.ends.head) >= 2))
+}
+
+/// How many more `?` than 0x7F there are outside the strings. Clearing the high bit makes a `?` only of 0xBF, and
+/// makes 0x7F of the far more common 0xFF.
+fn question_marks(bytes: &[u8]) -> usize {
+    let contents = Module::read(bytes).and_then(|module| module.contents);
+    let strings = contents.and_then(|it| it.section(SectionKind::StringBlob).map(|section| section.span));
+    let is_text = |at: usize| strings.is_some_and(|span| (span.offset..span.end()).contains(&(at as u64)));
+    let count = |byte| memchr::memchr_iter(byte, bytes).filter(|&at| !is_text(at)).count();
+    count(b'?').saturating_sub(count(0x7f))
 }

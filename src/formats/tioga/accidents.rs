@@ -1,22 +1,18 @@
 //! What accidents do to a document. It is mostly text, and its only signature is the trailer.
 
+pub(super) mod signs;
 mod swap;
 
 use super::decode;
-use super::frame::{TRAILER_ID, TRAILER_SIZE};
+use super::frame::TRAILER_ID;
 use super::spec::Spec;
 use crate::catalogue::tioga as rules;
 use crate::formats::accidents::line_ends::Swap;
-use crate::formats::accidents::{
-    Accidents, Case, Confirmation, Cut, Disguise, Evidence, Profile, REPLACED, is_seven_bit_size, zeros,
-};
+use crate::formats::accidents::{Accidents, Case, Confirmation, Cut, Disguise, Evidence, Profile, zeros};
 use crate::formats::{Model, Probe};
 use crate::{Findings, Rule, Span};
 
-/// The endOfFile op and the trailer's id in UTF-8: read as Latin-1, as Windows-1252, as Latin-1 twice, and as
-/// UTF-8 with U+FFFD.
-const IN_UTF8: [&str; 4] = ["\0\u{85}\u{97}", "\0…—", "\0Â\u{85}Â\u{97}", "\0\u{fffd}\u{fffd}"];
-const LENGTH_WARNINGS: &[&Rule] = &[rules::STRAY_NUL];
+const LENGTH_WARNINGS: &[&Rule] = &[rules::STRAY_NUL, rules::EMPTY];
 /// A pad, and all but the last byte of a comment header.
 const HEADER_REMAINS: usize = 6;
 /// A trailer ends in at most three zeros, and a cut one in five.
@@ -34,22 +30,11 @@ impl Accidents for Spec {
     }
 
     fn recorded_length(&self, case: &Case<'_>) -> Option<u64> {
-        file_length(&case.ends, TRAILER_ID).map(u64::from)
+        signs::file_length(&case.ends, TRAILER_ID).map(u64::from)
     }
 
     fn has_signature(&self, probe: &Probe<'_>, disguise: Disguise) -> bool {
-        match disguise {
-            Disguise::ByteOrderMark => file_length(probe, TRAILER_ID).map(u64::from) == Some(probe.size),
-            Disguise::Utf8 => ends_with_trailer(probe.tail, &IN_UTF8),
-            Disguise::Utf16 => matches!(
-                probe.tail.last_chunk::<{ TRAILER_SIZE as usize }>(),
-                Some([0x85, 0x97, 0, 0, 0, 0, ..] | [REPLACED, REPLACED, 0, 0, 0, 0, .., 0, _])
-            ),
-            Disguise::SevenBit => {
-                file_length(probe, [0x05, 0x17]).is_some_and(|length| is_seven_bit_size(length, probe))
-                    && ends_with_trailer(probe.tail, &["\0\x05\x17"])
-            }
-        }
+        signs::has_trailer(probe, disguise)
     }
 
     fn find_swap(&self, case: &Case<'_>, swap: Swap) -> Option<Evidence> {
@@ -57,6 +42,9 @@ impl Accidents for Spec {
     }
 
     fn cut(&self, case: &Case<'_>) -> Option<Cut> {
+        if case.has(rules::EMPTY) {
+            return Some(Cut::AtLeast(1));
+        }
         if case.has(rules::STRAY_NUL) {
             let message =
                 "the file ends inside its comment header, so its comments and all its structure are missing";
@@ -77,24 +65,6 @@ impl Accidents for Spec {
         let runs = zeros::holding(case, zeros::faults(case, &[rules::TRUNCATED]));
         runs.into_iter().map(|run| run.span).find(|run| run.length >= zeros::LONGER_THAN_A_FIELD)
     }
-}
-
-/// The `fileLen` in the last 14 bytes, if they start with `id`.
-fn file_length(probe: &Probe<'_>, id: [u8; 2]) -> Option<u32> {
-    let &[first, second, .., a, b, c, d] = probe.tail.last_chunk::<{ TRAILER_SIZE as usize }>()?;
-    ([first, second] == id).then_some(u32::from_be_bytes([c, d, a, b]))
-}
-
-/// Whether one of `ids` is followed by a `propsLen` of 0, and two lengths below 16 MiB of any size in bytes.
-fn ends_with_trailer(tail: &[u8], ids: &[&str]) -> bool {
-    if !matches!(tail, [.., 0, _] | [.., 0, 0x80..=0xff, _] | [.., 0, 0x80..=0xff, _, _]) {
-        return false;
-    }
-    (12..=24).filter_map(|length| tail.split_at_checked(tail.len().checked_sub(length)?)).any(
-        |(before, lengths)| {
-            lengths.starts_with(&[0; 4]) && ids.iter().any(|id| before.ends_with(id.as_bytes()))
-        },
-    )
 }
 
 fn ends_in_header(bytes: &[u8]) -> bool {

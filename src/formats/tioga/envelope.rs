@@ -5,6 +5,7 @@ use memchr::{memchr, memmem, memrchr, memrchr_iter};
 use super::frame::{
     CONTROL_ID, FILE_LEN_AT, HEADER_SIZE, Headers, Length, TRAILER_ID, TRAILER_SIZE, report_id,
 };
+use super::plain;
 use crate::catalogue::tioga as rules;
 use crate::finding::{Findings, Span};
 use crate::reader::array_at;
@@ -92,6 +93,7 @@ impl Envelope {
     pub(super) fn report(self, bytes: &[u8], findings: &mut Findings) {
         let size = bytes.len() as u64;
         match self {
+            Self::Plain if bytes.is_empty() => plain::report_empty(findings),
             Self::Plain => {}
             Self::Framed { end } if end == size => {}
             Self::Framed { end } => findings.report(
@@ -100,12 +102,7 @@ impl Envelope {
                 "trailing data",
                 format_args!("the file has {size} bytes, but must end with its trailer, after {end}"),
             ),
-            Self::StrayNul { at } => findings.report(
-                rules::STRAY_NUL,
-                Span::new(at, 1),
-                "text",
-                format_args!("the file has a NUL byte but no framing; plain text has no NUL"),
-            ),
+            Self::StrayNul { at } => plain::report_nul(bytes, at, findings),
             Self::FileLength { recorded } => findings.report(
                 rules::FILE_LENGTH,
                 recorded.span,

@@ -23,6 +23,7 @@ mod frame;
 mod looks;
 mod nodes;
 mod ops;
+mod plain;
 mod recognise;
 mod spec;
 mod stream;

@@ -1,13 +1,16 @@
 //! What accidents do to an XPAT file. It records no length, so most of them show only as a partial item.
 
+mod headless;
+
 use std::ops::Range;
 
 use super::spec::Spec;
 use super::{ByteOrder, FileType, Header, decode, header};
 use crate::catalogue::xpat as rules;
+use crate::formats::Probe;
 use crate::formats::accidents::line_ends::Conversion;
 use crate::formats::accidents::{
-    Accidents, Bytes, Case, Cut, Disguise, End, PartialItem, Profile, is_utf8, places, zeros,
+    Accidents, Bytes, Case, Cut, Disguise, End, PartialItem, Profile, places, zeros,
 };
 use crate::reader::slice;
 use crate::{Context, Rule, Severity, Span};
@@ -15,6 +18,7 @@ use crate::{Context, Rule, Severity, Span};
 const HEADER_SIZE: u64 = header::SIZE as u64;
 const LENGTH_WARNINGS: &[&Rule] = &[rules::TRAILING_DATA, rules::EMPTY_SET];
 const DOS_END_OF_FILE: u8 = 0x1a;
+const KNOWN_VERSIONS: Range<i32> = 50_000..50_400;
 /// XPAT 4 and 5, whose version numbers all have bit 15 set, without that bit.
 const STRIPPED_VERSIONS: Range<i32> = 40_000 - 0x8000..60_000 - 0x8000;
 
@@ -44,24 +48,37 @@ impl Accidents for Spec {
         })
     }
 
+    /// Any version passes, so it must be one that was released.
+    fn shows_code_page(&self, bytes: &[u8]) -> bool {
+        read_header(bytes).is_some_and(|header| KNOWN_VERSIONS.contains(&header.version_number))
+    }
+
     fn recorded_length(&self, _: &Case<'_>) -> Option<u64> {
         None
+    }
+
+    /// The signature is ASCII, and only zeros destroy it.
+    fn has_signature(&self, probe: &Probe<'_>, disguise: Disguise) -> bool {
+        disguise == Disguise::ZeroedHead && headless::has_pointers(probe)
     }
 
     fn has_marks(&self, case: &Case<'_>, disguise: Disguise) -> bool {
         let head = case.ends.head;
         match disguise {
-            // Every known version number has a byte above 127, whose growth displaces the fields after it.
-            Disguise::Utf8 => {
+            // Every known version number has a byte above 127, which becomes `?` or displaces the fields after it.
+            Disguise::Text if head.is_ascii() => {
+                read_header(head).is_some_and(|header| header.version_number >> 8 == i32::from(b'?'))
+            }
+            Disguise::Text => {
                 let displaced =
                     [rules::DOWNLOAD_CHECK, rules::COMPRESSED, rules::VERSION, rules::VERSION_FORMAT];
                 let has_grown = head.get(20..32).is_some_and(|fields| !fields.is_ascii());
-                has_grown && displaced.iter().any(|rule| case.has(rule)) && case.all(is_utf8)
+                has_grown && displaced.iter().any(|rule| case.has(rule))
             }
             Disguise::SevenBit => {
                 read_header(head).is_some_and(|header| STRIPPED_VERSIONS.contains(&header.version_number))
             }
-            Disguise::ByteOrderMark | Disguise::Utf16 => false,
+            Disguise::ByteOrderMark | Disguise::ZeroedHead => false,
         }
     }
 
@@ -109,7 +126,9 @@ impl Accidents for Spec {
         }
         Some(Cut::Described(match self.partial_item(case) {
             Some(item) if item.bytes == [DOS_END_OF_FILE] || !item.could_be_cut => return None,
-            Some(item) if is_garbled_before(case, item.span.offset) => return None,
+            Some(item) if is_garbled_before(case, item.span.offset) || may_be_pushed_out(case, item) => {
+                return None;
+            }
             Some(item) => format!(
                 "the file ends {} into an item; XPAT does not record how many follow",
                 Bytes(item.span.length)
@@ -157,20 +176,35 @@ fn is_absurd(case: &Case<'_>, span: Span, stray: &[u8]) -> Option<bool> {
 /// shifts all that follows it.
 fn is_garbled_before(case: &Case<'_>, offset: u64) -> bool {
     let findings = case.findings.kept().iter();
+    let in_header = [rules::RESERVED.id, rules::HEADER_PADDING.id];
     let faults =
-        findings.filter(|found| found.severity == Severity::Error || found.rule == rules::RESERVED.id);
+        findings.filter(|found| found.severity == Severity::Error || in_header.contains(&&*found.rule));
     faults.filter_map(|found| found.span).any(|fault| fault.end() <= offset)
+}
+
+/// Whether a partial item of one byte looks like the end of the last pointer, which an inserted byte pushed out,
+/// more than like the start of another. Shifted pointers often stay in order, so nothing else may show it.
+fn may_be_pushed_out(case: &Case<'_>, item: PartialItem<'_>) -> bool {
+    let (&[byte], Some(header)) = (item.bytes, read_header(case.ends.head)) else { return false };
+    let previous = case.ends.array_at::<1>(item.span.offset.saturating_sub(4));
+    match header.byte_order {
+        _ if header.kind() == Some(FileType::MainIndex) => false,
+        ByteOrder::Little => byte == 0,
+        ByteOrder::Big => byte != 0 && previous != Some([byte]),
+    }
 }
 
 /// The last zeros, if the partial item is among them and not what a cut leaves of a pointer: the first pointer
 /// is often 0, and most big-endian ones start with zeros.
-fn stray_zeros(case: &Case<'_>, PartialItem { span, bytes, .. }: PartialItem<'_>) -> Option<Span> {
+fn stray_zeros(case: &Case<'_>, item: PartialItem<'_>) -> Option<Span> {
+    let PartialItem { span, bytes, .. } = item;
     let run = zeros::tail(case);
     let is_little_endian = read_header(case.ends.head)?.byte_order == ByteOrder::Little;
     let is_too_many = is_little_endian || span.length >= 4 || run.length >= span.length.saturating_add(4);
     (zeros::is_zero(bytes)
         && span.offset > HEADER_SIZE
         && is_too_many
+        && !may_be_pushed_out(case, item)
         && !is_garbled_before(case, run.offset))
     .then_some(run)
 }

@@ -1,7 +1,7 @@
 //! The decoded form of an XPAT file.
 
 /// A main index stores each pointer multiplied by the inverse of this, modulo 2^32.
-const UNSCRAMBLE: i32 = 113;
+pub(super) const UNSCRAMBLE: i32 = 113;
 
 /// An export, region file, index or other file with XPAT's header.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -101,8 +101,13 @@ pub(super) static FAULTS: &[(&Rule, Plant)] = {
         (rules::CHAR_PROPS, Among(|ops| ops.leaf(0).prop(b"CharProps", &[1, 1]).text(b"x"))),
         (
             rules::STRAY_NUL,
-            Bytes(|bytes| bytes.truncate(bytes.iter().position(|&byte| byte == 0).unwrap() + 1)),
+            // The letter keeps the text from starting with a byte-order mark.
+            Bytes(|bytes| {
+                *bytes = [b"a", &bytes[..=bytes.iter().position(|&byte| byte == 0).unwrap()]].concat()
+            }),
         ),
+        (rules::NOT_TEXT, Bytes(|bytes| *bytes = b"\xff\xfew\0i\0d\0e\0".into())),
+        (rules::EMPTY, Bytes(Vec::clear)),
         (rules::PADDING, Framing(toggle_pad)),
         (rules::FILE_PROPS, Framing(add_file_property)),
         (rules::CONTROL_SLACK, AtEnd(|ops| ops.end_of_file().raw(b"slack"))),
