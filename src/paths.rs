@@ -55,6 +55,11 @@ pub(crate) fn locate(base: &Path, path: &Path, root: &Path) -> PathBuf {
     real().filter(|real| real.starts_with(root)).unwrap_or(resolved)
 }
 
+/// Stands for a resolved path in a set that may hold millions.
+pub(crate) fn digest(path: &Path) -> u128 {
+    xxhash_rust::xxh3::xxh3_128(bytes(path))
+}
+
 /// The directory that holds `path`, in a form that can be opened.
 pub(crate) fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !bytes(parent).is_empty()).unwrap_or(Path::new("."))

@@ -7,119 +7,171 @@ use std::path::{Path, PathBuf};
 use super::record::{Record, Report};
 use crate::catalogue::file;
 use crate::policy::Policy;
-use crate::policy::baseline::{Baseline, ContentHash};
-use crate::policy::source::{Source, SourceError};
+use crate::policy::baseline::{Baseline, ContentHash, Entry};
+use crate::policy::source::SourceError;
+use crate::text::Escaped;
 use crate::{atomic, paths};
 
+/// More stale entries than this are only counted.
+const MOST_STALE_LISTED: usize = 1000;
+
+impl Report {
+    /// Hides the findings that the policy's baseline lists for this file and content.
+    pub(crate) fn apply_baseline(&mut self, policy: &Policy, path: &Path, hash: Option<ContentHash>) {
+        if let Some(((_, baseline), hash)) =
+            policy.baseline.as_ref().zip(hash).filter(|_| !self.findings.is_empty())
+        {
+            let key = baseline.key(&policy.base, path);
+            self.hide(|rule| {
+                entries_of(baseline, &key).any(|(_, entry)| (entry.rule, entry.hash) == (rule, hash))
+            });
+        }
+    }
+
+    fn hide(&mut self, is_known: impl Fn(&str) -> bool) {
+        let totals = self.totals();
+        let hidden: u64 =
+            totals.iter().filter(|(first, _)| is_known(&first.rule)).map(|(_, total)| total).sum();
+        self.baselined += hidden;
+        self.retain(|finding| !is_known(&finding.rule));
+        if hidden > 0 && self.findings.is_empty() {
+            self.notes.clear();
+        }
+    }
+}
+
+/// Applies the policy's baseline to a whole run, and finds its stale entries.
 pub(crate) struct BaselineFilter<'a> {
     policy: &'a Policy,
     path: &'a Path,
-    /// The directory that entries are relative to.
-    root: PathBuf,
-    baseline: Baseline,
-    /// While findings are being added to the baseline, the one that it is to replace.
-    replaced: Option<Baseline>,
-    /// The listed files that this run checked.
-    visited: HashSet<PathBuf>,
+    baseline: &'a Baseline,
+    /// Whether this run checked the file of each entry.
+    visited: Vec<bool>,
     stale: Report,
 }
 
 impl<'a> BaselineFilter<'a> {
-    pub(crate) fn apply(policy: &'a Policy, path: &'a Path) -> Result<Self, SourceError> {
-        let baseline = Baseline::parse(&Source::read(path, Baseline::SIZE_LIMIT)?)?;
-        Ok(Self { baseline, replaced: None, ..Self::empty(policy, path) })
+    pub(crate) fn new(policy: &'a Policy) -> Option<Self> {
+        let (path, baseline) = policy.baseline.as_ref()?;
+        Some(Self {
+            policy,
+            path,
+            baseline,
+            visited: vec![false; baseline.entries().count()],
+            stale: Report::default(),
+        })
     }
 
-    /// Starts a new baseline. What is at `path` must be an old one, so that a slip overwrites nothing else.
-    pub(crate) fn gather(policy: &'a Policy, path: &'a Path) -> Result<Self, SourceError> {
-        if !path.metadata().is_ok_and(|metadata| !metadata.is_file() || metadata.len() > 0) {
-            return Ok(Self::empty(policy, path));
-        }
-        let old = Self::apply(policy, path).map_err(|error| SourceError {
-            message: format!("{}; remove the file if it is to be overwritten", error.message),
-            ..error
-        })?;
-        Ok(Self { replaced: Some(old.baseline), ..Self::empty(policy, path) })
-    }
-
-    fn empty(policy: &'a Policy, path: &'a Path) -> Self {
-        let directory = paths::directory_of(path);
-        let root = directory.canonicalize().unwrap_or_else(|_| policy.absolute(directory));
-        let (baseline, visited, stale) = Default::default();
-        Self { policy, path, root, baseline, replaced: Some(Baseline::default()), visited, stale }
-    }
-
-    /// Hides the known findings of a file. One that went unchecked has no hash, and so none.
+    /// A file that went unchecked has no hash, and so no known finding.
     pub(crate) fn filter(&mut self, record: &mut Record, hash: Option<ContentHash>) {
-        let key = paths::relative(&self.root, &paths::locate(&self.policy.base, &record.path, &self.root))
-            .into_owned();
-        match (&self.replaced, hash) {
-            (Some(_), Some(hash)) => {
-                for finding in &record.report.findings {
-                    self.baseline.insert(key.clone(), finding.rule.to_string(), hash);
+        let key = self.baseline.key(&self.policy.base, &record.path);
+        for (index, Entry { rule, hash: known, .. }) in entries_of(self.baseline, &key) {
+            self.visited[index] = true;
+            let is_found = record.report.findings.iter().any(|finding| finding.rule == rule);
+            let is_on =
+                || self.policy.scope(&record.path).level(rule, Some(file::STALE_BASELINE.severity)).is_some();
+            match hash {
+                Some(hash) if hash != known => self.add_stale(&record.path, rule, || "the file has changed"),
+                Some(_) if !is_found && is_on() => {
+                    self.add_stale(&record.path, rule, || "the file no longer breaks it")
                 }
-            }
-            // Nothing new is known of an unchecked file or directory, so its entries stay.
-            (Some(replaced), None) => {
-                let under = replaced.0.range(key.clone()..).take_while(|(path, _)| path.starts_with(&key));
-                self.baseline.0.extend(under.map(|(path, known)| (path.clone(), known.clone())));
-            }
-            (None, _) => {}
-        }
-        let Some(known) = self.baseline.0.get(&key) else { return };
-        self.visited.insert(key);
-        let Some(hash) = hash else { return };
-
-        let scope = self.policy.scope(&record.path);
-        let report = &mut record.report;
-        for (rule, known_hash) in known {
-            let is_found = report.findings.iter().any(|finding| finding.rule == *rule);
-            let why =
-                if *known_hash != hash { "the file has changed" } else { "the file no longer breaks it" };
-            if *known_hash != hash
-                || !is_found && scope.level(rule, Some(file::STALE_BASELINE.severity)).is_some()
-            {
-                add_stale(&mut self.stale, self.policy, &record.path, rule, why);
+                _ => {}
             }
         }
-        let is_known = |rule: &str| known.contains(&(rule.to_owned(), hash));
-        report.baselined =
-            report.totals().iter().filter(|(first, _)| is_known(&first.rule)).map(|(_, total)| total).sum();
-        report.retain(|finding| !is_known(&finding.rule));
-        if report.baselined > 0 && report.findings.is_empty() {
-            report.notes.clear();
-        }
+        record.report.apply_baseline(self.policy, &record.path, hash);
     }
 
-    /// Writes the new baseline, or reports the stale entries of the old one as findings about it.
-    /// Entries outside `roots` were not looked for, so nothing is said of them.
-    pub(crate) fn finish(mut self, roots: &[PathBuf]) -> io::Result<Option<Record>> {
-        if self.replaced.is_some() {
-            return atomic::replace(self.path, |out| self.baseline.write(out)).map(|()| None);
-        }
-        let roots: HashSet<PathBuf> =
-            roots.iter().map(|root| paths::locate(&self.policy.base, root, &self.root)).collect();
-        for (key, known) in self.baseline.0.iter().filter(|(key, _)| !self.visited.contains(*key)) {
-            let path = paths::resolve(&self.root, key);
+    /// Reports the stale entries as findings about the baseline. Entries outside `roots` were not looked for, so
+    /// nothing is said of them.
+    pub(crate) fn finish(mut self, roots: &[PathBuf]) -> Option<Record> {
+        let (policy, baseline) = (self.policy, self.baseline);
+        let roots: HashSet<u128> = roots
+            .iter()
+            .map(|root| paths::digest(&paths::locate(&policy.base, root, &baseline.root)))
+            .collect();
+        let visited = std::mem::take(&mut self.visited);
+        let is_skipped = |rule: &str| {
+            rule.split('/').next().and_then(crate::Format::from_name).is_some_and(|it| policy.skips(it))
+        };
+        for (entry, _) in
+            baseline.entries().zip(visited).filter(|(entry, visited)| !visited && !is_skipped(entry.rule))
+        {
+            let path = paths::resolve(&baseline.root, entry.path);
             let is_stdin = path.ends_with("-") && !path.exists();
-            let was_searched = !is_stdin && path.ancestors().any(|ancestor| roots.contains(ancestor));
-            if was_searched && !self.policy.excludes_file(&path) {
-                let why = if path.exists() {
-                    "the file is no longer of a known format"
-                } else {
-                    "the file is gone"
+            let was_searched =
+                !is_stdin && path.ancestors().any(|above| roots.contains(&paths::digest(above)));
+            if was_searched && !policy.excludes_file(&path) {
+                let why = || {
+                    if path.exists() { "the file is no longer of a known format" } else { "the file is gone" }
                 };
-                for (rule, _) in known {
-                    add_stale(&mut self.stale, self.policy, &self.policy.typed(&path), rule, why);
-                }
+                self.add_stale(&policy.typed(&path), entry.rule, why);
             }
         }
-        Ok((!self.stale.findings.is_empty()).then(|| Record::new(self.path.to_owned(), self.stale)))
+        (!self.stale.findings.is_empty()).then(|| Record::new(policy.typed(self.path), self.stale))
+    }
+
+    fn add_stale(&mut self, path: &Path, rule: &str, why: impl FnOnce() -> &'static str) {
+        match self.stale.omitted.first_mut() {
+            Some((_, count)) => *count += 1,
+            None if self.stale.findings.len() == MOST_STALE_LISTED => {
+                self.stale.omitted.push((file::STALE_BASELINE.id.to_owned(), 1));
+            }
+            None => {
+                let message = format!(
+                    "the entry for {} in {} is stale: {}",
+                    Escaped(rule.as_bytes()),
+                    paths::shown(path),
+                    why()
+                );
+                self.stale.raise(&self.policy.general_scope(), file::STALE_BASELINE, message);
+            }
+        }
     }
 }
 
-fn add_stale(report: &mut Report, policy: &Policy, path: &Path, rule: &str, why: &str) {
-    let rule = crate::text::Escaped(rule.as_bytes());
-    let message = format!("the entry for {rule} in {} is stale: {why}", paths::shown(path));
-    report.raise(&policy.general_scope(), file::STALE_BASELINE, message);
+/// Gathers a new baseline from the records of a run.
+pub(crate) struct BaselineWriter<'a> {
+    policy: &'a Policy,
+    path: &'a Path,
+    replaced: Baseline,
+    baseline: Baseline,
+}
+
+impl<'a> BaselineWriter<'a> {
+    /// What is at `path` must be an old baseline, so that a slip overwrites nothing else.
+    pub(crate) fn new(policy: &'a Policy, path: &'a Path) -> Result<Self, SourceError> {
+        let is_taken = path.metadata().is_ok_and(|metadata| !metadata.is_file() || metadata.len() > 0);
+        let replaced = if is_taken { Baseline::load(path) } else { Ok(Baseline::new(path)) };
+        let replaced = replaced.map_err(|error| SourceError {
+            message: format!("{}; remove the file if it is to be overwritten", error.message),
+            ..error
+        })?;
+        Ok(Self { policy, path, replaced, baseline: Baseline::new(path) })
+    }
+
+    /// Moves the record's findings into the baseline.
+    pub(crate) fn take(&mut self, record: &mut Record, hash: Option<ContentHash>) {
+        let Some(hash) = hash else { return self.keep(&record.path) };
+        let key = self.baseline.key(&self.policy.base, &record.path);
+        for (first, _) in record.report.totals() {
+            self.baseline.push(Entry { path: &key, rule: &first.rule, hash });
+        }
+        record.report.hide(|_| true);
+    }
+
+    /// Nothing new is known of an unchecked file or directory, so its entries stay.
+    fn keep(&mut self, path: &Path) {
+        let key = self.baseline.key(&self.policy.base, path);
+        let under = self.replaced.entries_from(&key).take_while(|(_, entry)| entry.path.starts_with(&key));
+        under.for_each(|(_, entry)| self.baseline.push(entry));
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.baseline.sort();
+        atomic::replace(self.path, |out| self.baseline.write(out))
+    }
+}
+
+fn entries_of<'a>(baseline: &'a Baseline, key: &Path) -> impl Iterator<Item = (usize, Entry<'a>)> {
+    baseline.entries_from(key).take_while(move |(_, entry)| entry.path == key)
 }

@@ -18,6 +18,7 @@ use crate::policy::{Flags, Policy, spelling};
 pub struct LinterBuilder {
     pub(crate) config: Option<PathBuf>,
     pub(crate) no_config: bool,
+    pub(crate) baseline: Option<PathBuf>,
     pub(crate) flags: Flags,
 }
 
@@ -37,6 +38,11 @@ impl LinterBuilder {
     /// Uses no config.
     pub fn no_config(self) -> Self {
         Self { config: None, no_config: true, ..self }
+    }
+
+    /// Passes over the findings that this baseline lists. Its stale entries are not reported.
+    pub fn baseline(self, path: impl Into<PathBuf>) -> Self {
+        Self { baseline: Some(path.into()), ..self }
     }
 
     /// Applies only the selected rules: an id, or a group. Call it once for each.
@@ -93,7 +99,10 @@ impl LinterBuilder {
     ///
     /// On any mistake in the config or the settings, so that none shows only when a file is checked.
     pub fn build(self) -> Result<Linter, Error> {
-        Ok(Linter { policy: Arc::new(self.policy()?) })
+        let baseline = self.baseline.clone();
+        let mut policy = self.policy()?;
+        policy.load_baseline(baseline.as_deref()).map_err(|error| Error(error.to_string()))?;
+        Ok(Linter { policy: Arc::new(policy) })
     }
 
     pub(crate) fn policy(mut self) -> Result<Policy, Error> {

@@ -11,7 +11,7 @@ use super::file;
 use super::loader::CachedTree;
 use super::record::Record;
 use super::run::{CheckResult, Run};
-use super::subject::{Origin, Outcome, Subject};
+use super::subject::{Keep, Origin, Outcome, Subject};
 use super::walk::WalkOptions;
 use crate::formats::{Context, Format};
 use crate::policy::Policy;
@@ -46,7 +46,7 @@ impl Linter {
         let path = path.as_ref();
         // A file that is really named `-` must not pass for standard input.
         let root = if path.as_os_str() == "-" { Path::new(".").join(path) } else { path.to_owned() };
-        records(&Run::walk(&self.policy, CachedTree::disk(), &[root], WalkOptions::default()))
+        self.records(Run::walk(&self.policy, CachedTree::disk(), &[root], WalkOptions::default()))
     }
 
     /// Checks `bytes` as if they were the file at `path`: that name's settings apply, and the companions that lie
@@ -64,7 +64,7 @@ impl Linter {
             memory.write(self.policy.absolute(&path), Content::of_bytes(bytes));
         }
         let (tree, top) = (CachedTree::over_disk(Arc::new(memory)), self.policy.absolute(Path::new("/")));
-        let mut records = records(&Run::walk(&self.policy, tree, &[top], WalkOptions::default()));
+        let mut records = self.records(Run::walk(&self.policy, tree, &[top], WalkOptions::default()));
         records.iter_mut().for_each(|record| record.path = self.policy.typed(&record.path));
         records
     }
@@ -81,6 +81,11 @@ impl Linter {
         Ok(self.check(subject).into_record(path))
     }
 
+    /// What the config or the settings say that has no effect, a line each. Show these to whoever wrote them.
+    pub fn warnings(&self) -> Vec<String> {
+        self.policy.warnings()
+    }
+
     /// Whether the record would leave `fmtlint check` with the exit status 0.
     pub fn passes(&self, record: &Record) -> bool {
         record.report.verdict() < self.policy.failing_verdict()
@@ -92,7 +97,13 @@ impl Linter {
     }
 
     pub(crate) fn check_content(&self, subject: Subject<'_>, content: io::Result<Content>) -> Outcome {
-        file::check(&self.policy, subject, content)
+        let keep = Keep { hash: subject.keep.hash || self.policy.baseline.is_some(), ..subject.keep };
+        let mut outcome = file::check(&self.policy, Subject { keep, ..subject }, content);
+        outcome
+            .report
+            .iter_mut()
+            .for_each(|report| report.apply_baseline(&self.policy, subject.path, outcome.hash));
+        outcome
     }
 
     /// Calls `job` with the file's format, its whole content and its companions, unless its format is unknown.
@@ -114,15 +125,17 @@ impl Linter {
     ) -> Vec<Dependency> {
         file::dependencies(&self.policy, tree, path, format)
     }
-}
 
-fn records(run: &Run<'_>) -> Vec<Record> {
-    let mut records = Vec::new();
-    run.for_each(|result| {
-        if let CheckResult::Checked { record, .. } = result {
-            records.push(*record);
-        }
-        ControlFlow::Continue(())
-    });
-    records
+    fn records(&self, mut run: Run<'_>) -> Vec<Record> {
+        let mut records = Vec::new();
+        run.keep_hashes = self.policy.baseline.is_some();
+        run.for_each(|result| {
+            if let CheckResult::Checked { mut record, hash, .. } = result {
+                record.report.apply_baseline(&self.policy, &record.path, hash);
+                records.push(*record);
+            }
+            ControlFlow::Continue(())
+        });
+        records
+    }
 }

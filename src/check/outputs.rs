@@ -21,7 +21,9 @@ pub(crate) fn is_input<'a>(
         exists.then(|| path.canonicalize().ok()).flatten().unwrap_or_else(|| policy.absolute(path))
     };
     let real = real_name(path);
-    let configs = policy.config.sources.iter().map(|source| &*source.path);
+    let baselines = policy.baseline.iter().map(|(path, _)| path).chain(&policy.config.baseline);
+    let configs =
+        policy.config.sources.iter().map(|source| &source.path).chain(baselines).map(PathBuf::as_path);
     let mut read =
         named.map(PathBuf::as_path).chain(configs).chain(policy.named_companions().map(|(_, path)| path));
     (!exists || real.is_file())

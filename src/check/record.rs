@@ -45,7 +45,7 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<Cause>,
     /// How many findings a baseline hid.
-    #[serde(skip)]
+    #[serde(skip_serializing_if = "is_zero")]
     pub(crate) baselined: u64,
 }
 
@@ -97,6 +97,10 @@ pub struct Cause {
     /// The `.gitattributes` line that prevents it, if git's conversion is to blame.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gitattributes: Option<String>,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl Record {

@@ -43,7 +43,7 @@ pub(super) struct Walk<'a> {
     options: WalkOptions,
     roots: vec::IntoIter<&'a PathBuf>,
     /// Their absolute paths.
-    given: HashSet<PathBuf>,
+    given: HashSet<u128>,
     /// The directories being walked, from a root down.
     open: Vec<Directory>,
 }
@@ -77,7 +77,8 @@ impl<'a> Walk<'a> {
         options: WalkOptions,
     ) -> Self {
         let mut given = HashSet::new();
-        let roots: Vec<&PathBuf> = roots.iter().filter(|root| given.insert(policy.absolute(root))).collect();
+        let roots: Vec<&PathBuf> =
+            roots.iter().filter(|root| given.insert(paths::digest(&policy.absolute(root)))).collect();
         Self { policy, tree, options, roots: roots.into_iter(), given, open: Vec::new() }
     }
 
@@ -93,7 +94,7 @@ impl<'a> Walk<'a> {
 
     fn visit(&mut self, path: PathBuf, mut kind: FileKind) -> Option<Entry> {
         if is_git_directory(&path)
-            || self.given.len() > 1 && self.given.contains(&self.policy.absolute(&path))
+            || self.given.len() > 1 && self.given.contains(&paths::digest(&self.policy.absolute(&path)))
         {
             return None;
         }

@@ -9,12 +9,13 @@ use clap::Args;
 use indicatif::ProgressBar;
 
 use super::git::{GitOptions, Runs};
-use super::options::{Global, Reading, Selecting};
+use super::options::{BaselineOptions, Global, Reading, Selecting, real_file};
+use super::other_configs::OtherConfigs;
 use super::reporting::{ReportOptions, Reporting};
 use super::{Exit, file_list, progress};
-use crate::check::baseline::BaselineFilter;
+use crate::check::baseline::{BaselineFilter, BaselineWriter};
 use crate::check::walk::WalkOptions;
-use crate::check::{CachedTree, CheckResult, Run};
+use crate::check::{CachedTree, CheckResult, Run, Skip};
 use crate::paths;
 use crate::policy::{Flags, Policy};
 
@@ -41,11 +42,10 @@ pub(super) struct Arguments {
     /// Take this file as the last accepted version of the one being checked
     #[arg(long, value_name = "OLD")]
     previous: Option<PathBuf>,
-    /// Pass over the findings that this baseline lists
-    #[arg(long, value_name = "FILE")]
-    baseline: Option<PathBuf>,
+    #[command(flatten)]
+    known: BaselineOptions,
     /// Record the findings in this baseline instead of reporting them
-    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline", value_parser = real_file())]
     write_baseline: Option<PathBuf>,
     #[command(flatten)]
     git: GitOptions,
@@ -61,20 +61,20 @@ impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
         let started = Instant::now();
         let flags = Flags { deny_warnings: self.report.deny_warnings, ..self.reading.flags(&self.selecting) };
-        let policy = &self.git.policy(global, flags)?;
+        let policy = self.git.policy(global, flags)?;
+        let policy = &if self.write_baseline.is_some() { policy } else { self.known.load(policy)? };
         let roots = &self.roots()?;
         for root in roots.iter().filter(|root| policy.excludes_directory(root) && root.is_dir()) {
             let shown = paths::shown(root);
             global.complain("warning", format_args!("{shown} is excluded, so nothing in it is checked"));
         }
-        let mut baseline = match (&self.baseline, &self.write_baseline) {
-            (Some(path), _) => Some(BaselineFilter::apply(policy, path)?),
-            (_, Some(path)) => Some(BaselineFilter::gather(policy, path)?),
-            _ => None,
-        };
-        let (runs, keep_hashes) = (self.plan(policy, roots)?, baseline.is_some());
+        let mut filter = BaselineFilter::new(policy);
+        let mut writer =
+            self.write_baseline.as_deref().map(|path| BaselineWriter::new(policy, path)).transpose()?;
+        let (runs, keep_hashes) = (self.plan(policy, roots)?, filter.is_some() || writer.is_some());
+        let mut other_configs = OtherConfigs::new(global, policy);
 
-        let named = [&self.files_from, &self.previous, &self.baseline, &self.write_baseline];
+        let named = [&self.files_from, &self.previous, &self.write_baseline];
         let mut reporting =
             Reporting::begin(&self.report, global, policy, roots.iter().chain(named.into_iter().flatten()))?;
         let (mut exit, mut flow) = (Exit::Clean, ControlFlow::Continue(()));
@@ -84,6 +84,9 @@ impl Arguments {
                 CheckResult::Checked { record, hash, is_trouble } => (record, hash, is_trouble),
                 CheckResult::Skipped(path, reason) => {
                     reporting.summary.skip(reason);
+                    if reason == Skip::UnknownFormat {
+                        other_configs.consider(&path);
+                    }
                     if self.show_skipped {
                         bar.suspend(|| reporting.show_skipped(&path, reason));
                     }
@@ -91,7 +94,9 @@ impl Arguments {
                 }
             };
             exit = exit.max(if is_trouble { Exit::Trouble } else { Exit::Clean });
-            baseline.iter_mut().for_each(|baseline| baseline.filter(&mut record, hash));
+            other_configs.search_above(&record.path);
+            filter.iter_mut().for_each(|filter| filter.filter(&mut record, hash));
+            writer.iter_mut().for_each(|writer| writer.take(&mut record, hash));
             flow = if reporting.would_print(&record) {
                 bar.suspend(|| reporting.add(&record))
             } else {
@@ -114,12 +119,13 @@ impl Arguments {
         if let Some(path) = self.write_baseline.as_ref().filter(|_| exit == Exit::Trouble) {
             let why = "since a path could not be read";
             global.complain("error", format_args!("{} was not written, {why}", paths::shown(path)));
-        } else if let Some(baseline) = baseline {
-            let searched: &[PathBuf] = if self.git.is_used() || flow.is_break() { &[] } else { roots };
-            for stale in baseline.finish(searched).context("cannot write the baseline")?.iter() {
-                let _last = reporting.add(stale);
-                reporting.summary.checked -= 1;
-            }
+        } else if let Some(writer) = writer {
+            writer.finish().context("cannot write the baseline")?;
+        }
+        let searched: &[PathBuf] = if self.git.is_used() || flow.is_break() { &[] } else { roots };
+        if let Some(stale) = filter.and_then(|filter| filter.finish(searched)) {
+            let _last = reporting.add(&stale);
+            reporting.summary.checked -= 1;
         }
         Ok(reporting.end(Some(started.elapsed()))?.max(exit))
     }

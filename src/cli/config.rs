@@ -14,7 +14,7 @@ use super::{Exit, output};
 use crate::formats::Format;
 use crate::paths;
 use crate::policy::description::Description;
-use crate::policy::globs::Pattern;
+use crate::policy::pattern::Pattern;
 use crate::policy::severity::{Levels, level_name};
 use crate::policy::{Flags, Policy, units};
 
@@ -60,6 +60,7 @@ impl Printer<'_> {
         let rule_files: Vec<Value> = config.sources.iter().skip(1).map(|source| path(&source.path)).collect();
         self.setting("exclude", globs(&config.exclude), false)?;
         self.setting("rule_files", rule_files.into(), false)?;
+        self.setting("baseline", config.baseline.as_deref().map(path).into(), false)?;
         self.setting(
             "max_file_size",
             units::exact_size(self.policy.max_file_size()).into(),

@@ -11,6 +11,7 @@ mod hook;
 mod manuals;
 mod one_file;
 mod options;
+mod other_configs;
 mod output;
 mod progress;
 mod repair;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use anstream::AutoStream;
 use anyhow::{Result, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, ColorChoice, Command, FromArgMatches, value_parser};
 
 use crate::check::{Linter, LinterBuilder};
@@ -49,7 +49,7 @@ pub(super) struct Selecting {
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
     /// Take every file to be in this format, whatever it looks like
-    #[arg(long = "as", value_name = "FORMAT", value_parser = format_parser())]
+    #[arg(long = "as", value_name = "FORMAT", value_parser = format_parser(), ignore_case = true)]
     format: Option<Format>,
     #[command(flatten)]
     companions: CompanionOptions,
@@ -59,6 +59,27 @@ pub(super) struct Reading {
     /// The most to hold in memory for one file [default: 4 GiB]
     #[arg(long, value_name = "SIZE", value_parser = units::size)]
     max_file_size: Option<u64>,
+}
+
+/// The flags that say which findings are known already.
+#[derive(Debug, Clone, Default, Args)]
+#[command(next_help_heading = "Baseline")]
+pub(super) struct BaselineOptions {
+    /// Pass over the findings that this baseline lists, not those of the config's
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Report the findings that the config's baseline lists too
+    #[arg(long, conflicts_with = "baseline")]
+    no_baseline: bool,
+}
+
+impl BaselineOptions {
+    pub(super) fn load(&self, mut policy: Policy) -> Result<Policy> {
+        if !self.no_baseline {
+            policy.load_baseline(self.baseline.as_deref())?;
+        }
+        Ok(policy)
+    }
 }
 
 /// A flag for each kind of companion.
@@ -87,6 +108,14 @@ impl FromArgMatches for CompanionOptions {
     }
 }
 
+/// For a file that is written and read again later, which standard output cannot stand for.
+pub(super) fn real_file() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path.as_os_str() == "-" {
+        true => Err("it needs a real file; write ./- for one of that name"),
+        false => Ok(path),
+    })
+}
+
 pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
         .try_map(|name| units::format(&name))
@@ -107,7 +136,8 @@ impl Global {
         // clap misses the conflict when the subcommand stands between the two.
         ensure!(self.config.is_none() || !self.no_config, "--config cannot be used with --no-config");
         let policy =
-            LinterBuilder { config: self.config.clone(), no_config: self.no_config, flags }.policy()?;
+            LinterBuilder { config: self.config.clone(), no_config: self.no_config, baseline: None, flags }
+                .policy()?;
         policy.warnings().iter().for_each(|warning| self.complain("warning", warning));
         Ok(policy)
     }

@@ -23,7 +23,7 @@ pub(super) struct ReportOptions {
     /// The form of the report
     #[arg(long, value_name = "FORMAT", value_enum, default_value_t, env = "FMTLINT_OUTPUT_FORMAT")]
     output_format: OutputFormat,
-    /// Write the report to this file
+    /// Write the report to this file; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output_file: Option<PathBuf>,
     /// Count the findings by rule instead of listing them
@@ -41,6 +41,12 @@ pub(super) struct ReportOptions {
     /// Exit with 0 whatever is found
     #[arg(long)]
     exit_zero: bool,
+}
+
+impl ReportOptions {
+    fn file(&self) -> Option<&Path> {
+        self.output_file.as_deref().filter(|path| path.as_os_str() != "-")
+    }
 }
 
 pub(super) struct Reporting<'a> {
@@ -65,7 +71,7 @@ impl<'a> Reporting<'a> {
         policy: &'a Policy,
         inputs: impl Iterator<Item = &'a PathBuf>,
     ) -> Result<Self> {
-        let palette = match &options.output_file {
+        let palette = match options.file() {
             Some(path) => prepare(path, policy, inputs)
                 .with_context(|| cannot_write(path))
                 .map(|()| Palette::default())?,
@@ -140,12 +146,12 @@ impl<'a> Reporting<'a> {
         if let Some(failure) = self.failure.take() {
             return Err(failure).context("cannot write to standard output");
         }
-        if let Some(path) = &options.output_file {
+        if let Some(path) = options.file() {
             save(path, &self.held).with_context(|| cannot_write(path))?;
         }
-        if options.output_file.is_some() || !options.output_format.is_for_people() {
+        if options.file().is_some() || !options.output_format.is_for_people() {
             let _unheard =
-                totals(&mut io::stderr(), self.global.palette(&io::stderr()), options.output_file.is_some());
+                totals(&mut io::stderr(), self.global.palette(&io::stderr()), options.file().is_some());
         }
         if options.require_files && summary.checked == 0 {
             self.global.complain("error", "no file was checked, and --require-files asks for one");
@@ -164,7 +170,7 @@ impl<'a> Reporting<'a> {
 
     fn write(&mut self, job: impl FnOnce(&mut dyn Reporter, &mut dyn Write) -> io::Result<()>) {
         let out: &mut dyn Write =
-            if self.options.output_file.is_some() { &mut self.held } else { &mut self.stdout };
+            if self.options.file().is_some() { &mut self.held } else { &mut self.stdout };
         if self.failure.is_none() {
             self.failure = job(&mut *self.reporter, out).err();
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::condition_reader::ConditionReader;
 use super::document::{Document, Node, Result, Table};
-use super::globs::Pattern;
+use super::pattern::{Pattern, PatternReader};
 use super::severity::{KnownRules, Levels};
 use super::source::{Source, SourceError};
 use super::user_rule::UserRule;
@@ -13,11 +13,21 @@ use super::watch_settings::WatchSettings;
 use crate::formats::Format;
 use crate::paths;
 
-const NAMES: [&str; 2] = ["fmtlint.toml", ".fmtlint.toml"];
-const KEYS: [&str; 8] =
-    ["exclude", "rule_files", "max_file_size", "deny_warnings", "severity", "override", "rule", "watch"];
+pub const NAMES: [&str; 2] = ["fmtlint.toml", ".fmtlint.toml"];
+const KEYS: [&str; 9] = [
+    "exclude",
+    "rule_files",
+    "baseline",
+    "max_file_size",
+    "deny_warnings",
+    "severity",
+    "override",
+    "rule",
+    "watch",
+];
 const SIZE_LIMIT: u64 = 1 << 20;
 const MOST_RULE_FILES: usize = 100;
+const SIZE_LIMIT_OF_ALL: usize = 8 << 20;
 
 #[derive(Debug, Clone, Default)]
 pub struct Config {
@@ -28,6 +38,7 @@ pub struct Config {
     /// The keys that the file sets, such as `watch.settle`.
     pub written: HashSet<String>,
     pub exclude: Vec<Pattern>,
+    pub baseline: Option<PathBuf>,
     pub max_file_size: Option<u64>,
     pub deny_warnings: bool,
     pub severity: Levels,
@@ -50,10 +61,14 @@ pub struct Override {
 impl Config {
     /// The nearest config in `directory` or above it.
     pub fn discover(directory: &Path) -> Option<PathBuf> {
-        let mut candidates =
-            directory.ancestors().flat_map(|directory| NAMES.map(|name| directory.join(name)));
+        directory.ancestors().flat_map(Self::all_in).next()
+    }
+
+    /// The configs in one directory, in the order of precedence.
+    pub fn all_in(directory: &Path) -> impl Iterator<Item = PathBuf> {
         // A dangling link is a mistake to report, not a reason to fall back on the defaults.
-        candidates.find(|path| path.symlink_metadata().is_ok() && (path.is_file() || !path.exists()))
+        let is_there = |path: &PathBuf| path.symlink_metadata().is_ok() && (path.is_file() || !path.exists());
+        NAMES.into_iter().map(|name| directory.join(name)).filter(is_there)
     }
 
     /// Reads the config at this absolute path.
@@ -70,11 +85,11 @@ impl Config {
     /// Reads a config, getting its rule files from `open`.
     pub fn parse(source: Source, open: &dyn Fn(&Path) -> Result<Source>) -> Result<Self> {
         let root = paths::directory_of(&source.path).to_owned();
-        let document = Document::parse(&source)?;
+        let (document, patterns) = (Document::parse(&source)?, PatternReader::new(root.clone()));
         let table = document.root().table(&KEYS)?;
 
         let mut sources = vec![source.clone()];
-        let mut rules = RuleReader::new(&root);
+        let mut rules = RuleReader::new(&patterns);
         rules.read(&table, 0)?;
         for node in table.list("rule_files", Ok)? {
             if sources.len() > MOST_RULE_FILES {
@@ -82,6 +97,14 @@ impl Config {
             }
             let file = open(&node.path()?)
                 .map_err(|error| if error.position.is_none() { node.error(error) } else { error })?;
+            if sources.iter().chain([&file]).map(|source| source.text.len()).sum::<usize>()
+                > SIZE_LIMIT_OF_ALL
+            {
+                return Err(node.error(format_args!(
+                    "the limit is {} MiB for all rule files together",
+                    SIZE_LIMIT_OF_ALL >> 20
+                )));
+            }
             rules.read(&Document::parse(&file)?.root().table(&["rule"])?, sources.len())?;
             sources.push(file);
         }
@@ -93,11 +116,12 @@ impl Config {
         let watch_keys = table.optional("watch", Node::members)?.unwrap_or_default();
         written.extend(watch_keys.iter().map(|node| format!("watch.{}", node.key)));
         Ok(Self {
-            exclude: table.list("exclude", |node| pattern(node, &root))?,
+            exclude: table.list("exclude", |node| patterns.read(node))?,
+            baseline: table.optional("baseline", Node::path)?,
             max_file_size: table.optional("max_file_size", Node::size)?,
             deny_warnings: table.optional("deny_warnings", Node::boolean)?.unwrap_or(false),
             severity: table.optional("severity", |node| Levels::read(node, &known))?.unwrap_or_default(),
-            overrides: table.list("override", |node| Override::read(node, &root, &known))?,
+            overrides: table.list("override", |node| Override::read(node, &patterns, &known))?,
             watch: table.optional("watch", WatchSettings::read)?.unwrap_or_default(),
             sources,
             root,
@@ -108,7 +132,7 @@ impl Config {
 }
 
 impl Override {
-    fn read(node: Node<'_>, root: &Path, known: &KnownRules) -> Result<Self> {
+    fn read(node: Node<'_>, patterns: &PatternReader, known: &KnownRules) -> Result<Self> {
         let keys = || Format::companion_kinds().map(|kind| kind.key);
         let all: Vec<&str> =
             ["paths", "format"].into_iter().chain(keys()).chain(["single_set", "severity"]).collect();
@@ -116,7 +140,7 @@ impl Override {
         let companions =
             keys().filter_map(|key| table.get(key)).map(|node| Ok((node.key.to_owned(), node.path()?)));
         Ok(Self {
-            paths: table.required("paths")?.filled_list(|node| pattern(node, root))?,
+            paths: table.required("paths")?.filled_list(|node| patterns.read(node))?,
             format: table.optional("format", Node::format)?,
             companions: companions.collect::<Result<_>>()?,
             single_set: table.optional("single_set", Node::boolean)?,
@@ -125,26 +149,22 @@ impl Override {
     }
 }
 
-fn pattern(node: Node<'_>, root: &Path) -> Result<Pattern> {
-    node.parsed(|text| Pattern::new(text, root))
-}
-
 /// Gathers the rules of several files, whose ids must all differ.
 struct RuleReader<'a> {
-    root: &'a Path,
+    patterns: &'a PatternReader,
     rules: Vec<UserRule>,
     ids: HashSet<String>,
     conditions: ConditionReader,
 }
 
 impl<'a> RuleReader<'a> {
-    fn new(root: &'a Path) -> Self {
-        Self { root, rules: Vec::new(), ids: HashSet::new(), conditions: ConditionReader::default() }
+    fn new(patterns: &'a PatternReader) -> Self {
+        Self { patterns, rules: Vec::new(), ids: HashSet::new(), conditions: ConditionReader::default() }
     }
 
     fn read(&mut self, file: &Table<'_>, source: usize) -> Result<()> {
         for node in file.list("rule", Ok)? {
-            let rule = UserRule::read(node, self.root, source, &mut self.conditions)?;
+            let rule = UserRule::read(node, self.patterns, source, &mut self.conditions)?;
             if !self.ids.insert(rule.id.clone()) {
                 return Err(node.error(format_args!("the rule \"{}\" is defined twice", rule.id)));
             }

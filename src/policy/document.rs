@@ -1,14 +1,14 @@
 //! Typed access to parsed TOML. Every value knows its place, so every mistake has a line and a column.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::source::{Source, SourceError};
-use super::{spelling, units};
+use super::{spelling, typing, units};
 use crate::formats::Format;
 use crate::paths;
 
@@ -29,7 +29,16 @@ impl<'a> Document<'a> {
                 source.text[..source.text.floor_char_boundary(offset)].rfind('\n').map_or(0, |end| end + 1);
             let foreign = source.text[line..].chars().take_while(|&c| c != '\n').find(|c| !c.is_ascii());
             let hint = foreign.map_or(String::new(), |c| format!(" (the line holds U+{:04X})", u32::from(c)));
-            source.error(offset, format_args!("{}{hint}", error.message()))
+            let has_backslash = source.text[line..]
+                .lines()
+                .next()
+                .is_some_and(|line| line.contains('\\') && line.contains('"'));
+            let hint = if has_backslash {
+                " (in double quotes a backslash starts an escape; use single quotes)"
+            } else {
+                &hint
+            };
+            source.syntax_error(offset, format_args!("{}{hint}", error.message()))
         })?;
         Ok(Self { source, root: Spanned::new(0..0, DeValue::Table(table.into_inner())) })
     }
@@ -155,7 +164,20 @@ impl<'a> Node<'a> {
         if path.is_empty() {
             return Err(self.error(format_args!("`{}` holds an empty path", self.key)));
         }
-        Ok(paths::resolve(paths::directory_of(&self.source.path), Path::new(path)))
+        let directory = paths::directory_of(&self.source.path);
+        let meant = typing::path(directory, path);
+        let is_absent = || !directory.join(&meant).exists();
+        if path.contains(char::is_control) && is_absent() {
+            return Err(self.error(format_args!(
+                "`{}` holds a control character: {}",
+                self.key,
+                typing::ESCAPE_HINT
+            )));
+        }
+        if ["$HOME", "${", "%"].iter().any(|start| path.starts_with(start)) && is_absent() {
+            return Err(self.error("variables are not expanded; write the path itself, or start it with ~/"));
+        }
+        Ok(paths::resolve(directory, &meant))
     }
 }
 

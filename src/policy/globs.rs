@@ -1,71 +1,13 @@
-//! Matches paths against many globs at once.
-//!
-//! A glob is relative to a root. `*` stays within a name and `**` crosses directories. A glob with no slash
-//! matches at any depth, and one that matches a directory covers all that is in it. Outside the root, only those
-//! at any depth and the absolute ones can match.
+//! Matches paths against many globs at once. Outside their root, only those at any depth and the absolute ones
+//! can match.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use globset::{Candidate, Glob, GlobBuilder, GlobSet, GlobSetBuilder};
+use globset::{Candidate, Glob, GlobSet, GlobSetBuilder};
 
+use super::pattern::Pattern;
 use crate::paths;
-use crate::text::Quoted;
-
-const LONGEST_GLOB: usize = 1024;
-/// Alternatives compile recursively.
-const MOST_BRACES: usize = 32;
-
-/// One glob, as the user wrote it.
-#[derive(Debug, Clone)]
-pub struct Pattern {
-    pub text: String,
-    anchor: Anchor,
-    forms: Vec<Glob>,
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Anchor {
-    Root,
-    AnyDepth,
-    Absolute,
-}
-
-impl Pattern {
-    pub fn new(text: &str, root: &Path) -> Result<Self, String> {
-        let refuse = |why: &dyn std::fmt::Display| format!("bad glob {}: {why}", Quoted(text.as_bytes()));
-        if text.is_empty() {
-            return Err(refuse(&"it is empty"));
-        }
-        if text.len() > LONGEST_GLOB || text.matches('{').count() > MOST_BRACES {
-            return Err(refuse(&format_args!("the limit is {LONGEST_GLOB} bytes and {MOST_BRACES} braces")));
-        }
-        if text.starts_with('!') {
-            return Err(refuse(&"globs cannot be negated; write \\! for a name that starts with !"));
-        }
-        let absolute = text.starts_with('/') || Path::new(text).starts_with("..");
-        let trimmed = text.trim_end_matches('/');
-        let body = if absolute {
-            let root = globset::escape(&root.to_string_lossy());
-            paths::resolve(Path::new(&root), Path::new(text)).to_string_lossy().into_owned()
-        } else if trimmed == "." {
-            "**".to_owned()
-        } else if trimmed.contains('/') {
-            trimmed.trim_start_matches("./").to_owned()
-        } else {
-            format!("**/{trimmed}")
-        };
-        let anchor = match body.starts_with("**/") {
-            _ if absolute => Anchor::Absolute,
-            true => Anchor::AnyDepth,
-            false => Anchor::Root,
-        };
-        let beneath = (!body.ends_with("/**")).then(|| format!("{}/**", body.trim_end_matches('/')));
-        let compile = |form: String| GlobBuilder::new(&form).literal_separator(true).build();
-        let forms: Result<_, _> = [body].into_iter().chain(beneath).map(compile).collect();
-        Ok(Self { text: text.to_owned(), anchor, forms: forms.map_err(|error| refuse(error.kind()))? })
-    }
-}
 
 /// Numbered groups of globs.
 #[derive(Debug, Clone, Default)]
@@ -88,8 +30,8 @@ impl Globs {
         let mut distinct: [BTreeMap<&str, (&Glob, Vec<usize>)>; 3] = Default::default();
         for (group, patterns) in groups.into_iter().enumerate() {
             for pattern in patterns {
-                for form in &pattern.forms {
-                    let known = distinct[pattern.anchor as usize].entry(form.glob());
+                for (anchor, form) in &pattern.forms {
+                    let known = distinct[*anchor as usize].entry(form.glob());
                     known.or_insert((form, Vec::new())).1.push(group);
                 }
             }
@@ -171,6 +113,15 @@ mod tests {
             (".", "../a.bin", false),
             ("../data/*", "/srv/data/a.bin", true),
             ("/mnt", "/mnt/a.bin", true),
+            ("a\\b\\*.bin", "a/b/c.bin", true),
+            (".\\a\\", "a/b/c.bin", true),
+            ("c\\.bin", "c.bin", true),
+            ("a//b/./*", "a/b/c.bin", true),
+            ("x/../a", "a/c.bin", true),
+            (" 'a/b' ", "a/b/c.bin", true),
+            ("*.txt, *.bin", "c.bin", true),
+            ("{a,b}.bin", "a", false),
+            ("\\[a\\]", "[a]", true),
         ] {
             let matched = globs(pattern).matches(Path::new("/srv/[site]"), Path::new(path));
             assert_eq!(matched == [0], expected, "{pattern} on {path}");

@@ -13,23 +13,29 @@ pub mod description;
 mod document;
 pub mod facts;
 pub mod globs;
+pub mod pattern;
 mod prefilter;
 pub mod severity;
 pub mod source;
 pub mod spelling;
+pub(crate) mod typing;
 pub mod units;
 pub mod user_rule;
+mod warnings;
 pub mod watch_settings;
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use self::baseline::Baseline;
 use self::config::{Config, Override};
 use self::facts::{Facts, FieldRef};
-use self::globs::{Globs, Pattern};
+use self::globs::Globs;
+use self::pattern::Pattern;
 use self::prefilter::Prefilter;
 use self::severity::{KnownRules, Level, Selection};
+use self::source::SourceError;
 use self::user_rule::UserRule;
 use crate::finding::{Severity, Verdict};
 use crate::formats::Format;
@@ -59,7 +65,10 @@ pub struct Policy {
     pub flags: Flags,
     /// The working directory, which relative paths start from.
     pub base: PathBuf,
+    /// With its path, once it is [loaded](Self::load_baseline).
+    pub baseline: Option<(PathBuf, Baseline)>,
     selection: Selection,
+    excluded_by_flags: Vec<Pattern>,
     skipped_formats: Vec<Format>,
     excluded: [Globs; 2],
     overridden: Globs,
@@ -77,16 +86,21 @@ struct FormatRules {
 impl Policy {
     pub fn new(config: Config, flags: Flags, base: PathBuf) -> Result<Self, String> {
         let known = KnownRules::new(config.rules.iter().map(|rule| rule.id.as_str()));
-        let select = flags.select.iter().map(|text| known.selector(text));
-        let ignore = flags.ignore.iter().map(|text| known.selector(text)?.to_turn_off());
+        let select = selectors(&flags.select).map(|text| known.selector(text));
+        let ignore = selectors(&flags.ignore).map(|text| known.selector(text)?.to_turn_off());
         let exclude = flags.exclude.iter().map(|text| Pattern::new(text, &base));
         let selection = Selection { select: flag("select", select)?, ignore: flag("ignore", ignore)? };
         let exclude = flag("exclude", exclude)?;
+        let too_complex = |message| match config.sources.first() {
+            Some(source) => format!("{}: {message}", paths::shown(&source.path)),
+            None => message,
+        };
 
         let mut rules = BTreeMap::new();
         for &format in Format::ALL {
             let own = config.rules.iter().enumerate().filter(|(_, rule)| rule.format == format);
-            let globs = Globs::new(&config.root, own.clone().map(|(_, rule)| &*rule.paths))?;
+            let globs =
+                Globs::new(&config.root, own.clone().map(|(_, rule)| &*rule.paths)).map_err(too_complex)?;
             let prefilter = Prefilter::new(own.clone().map(|(_, rule)| rule));
             rules.insert(
                 format,
@@ -103,8 +117,14 @@ impl Policy {
         Ok(Self {
             selection,
             skipped_formats,
-            excluded: [Globs::new(&config.root, [&*config.exclude])?, Globs::new(&base, [&*exclude])?],
-            overridden: Globs::new(&config.root, config.overrides.iter().map(|entry| &*entry.paths))?,
+            excluded: [
+                Globs::new(&config.root, [&*config.exclude]).map_err(too_complex)?,
+                Globs::new(&base, [&*exclude])?,
+            ],
+            overridden: Globs::new(&config.root, config.overrides.iter().map(|entry| &*entry.paths))
+                .map_err(too_complex)?,
+            excluded_by_flags: exclude,
+            baseline: None,
             rules,
             config,
             flags,
@@ -130,18 +150,12 @@ impl Policy {
         self.skipped_formats.contains(&format)
     }
 
-    /// What the user wrote that has no effect.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut tables =
-            self.config.overrides.iter().map(|entry| &entry.severity).chain([&self.config.severity]);
-        let id = catalogue::file::UNCHECKED.id;
-        let is_demoted = tables.any(|levels| levels.get(id) == Some(Some(Severity::Warning)));
-        let warning = || {
-            format!(
-                "the config makes {id} a warning, but it stays an error: a file whose checks were cut short never passes"
-            )
-        };
-        is_demoted.then(warning).into_iter().collect()
+    /// Reads the baseline at this path, or else the config's.
+    pub fn load_baseline(&mut self, path: Option<&Path>) -> Result<(), SourceError> {
+        let path = path.or(self.config.baseline.as_deref()).map(Path::to_owned);
+        let loaded = path.map(|path| Baseline::load(&path).map(|baseline| (path, baseline))).transpose();
+        self.baseline = loaded.map_err(|error| SourceError { path: self.typed(&error.path), ..error })?;
+        Ok(())
     }
 
     pub fn excludes_file(&self, path: &Path) -> bool {
@@ -189,6 +203,12 @@ impl Policy {
             Err(_) => path.to_owned(),
         }
     }
+}
+
+/// People put blanks and a last comma in a list. One with nothing else in it is still a mistake.
+fn selectors(given: &[String]) -> impl Iterator<Item = &str> {
+    let is_blank = given.iter().all(|text| text.trim().is_empty());
+    given.iter().map(|text| typing::unquoted(text)).filter(move |text| is_blank || !text.is_empty())
 }
 
 fn flag<T>(name: &str, values: impl Iterator<Item = Result<T, String>>) -> Result<Vec<T>, String> {

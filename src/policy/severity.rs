@@ -95,9 +95,12 @@ pub struct Levels(pub Vec<(Selector, Level)>);
 
 impl Levels {
     pub(super) fn read(table: Node<'_>, known: &KnownRules) -> Result<Self> {
-        let mut levels = Vec::new();
+        let (mut levels, mut seen) = (Vec::new(), BTreeSet::new());
         for member in table.members()? {
             let selector = known.selector(member.key).map_err(|message| member.key_error(message))?;
+            if !seen.insert(selector.clone()) {
+                return Err(member.key_error(format_args!("{selector} is given a severity twice")));
+            }
             levels.push(match member.parsed(level)? {
                 None => (selector.to_turn_off().map_err(|message| member.error(message))?, None),
                 level => (selector, level),
@@ -118,7 +121,7 @@ impl Levels {
 }
 
 pub(super) fn level(text: &str) -> std::result::Result<Level, String> {
-    match text {
+    match &*text.trim().to_ascii_lowercase() {
         "error" => Ok(Some(Severity::Error)),
         "warning" => Ok(Some(Severity::Warning)),
         "off" => Ok(None),

@@ -32,37 +32,72 @@ impl Source {
         let refuse = |message| SourceError { path: path.to_owned(), position: None, message };
         let too_large = || refuse(format!("the file is larger than the limit of {}", ByteSize(limit)));
         let unreadable = |error: io::Error| refuse(format!("cannot read the file: {error}"));
-        if fs::metadata(path).map_err(unreadable)?.len() > limit {
+        let size = fs::metadata(path).map_err(unreadable)?.len();
+        if size > limit {
             return Err(too_large());
         }
         let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize + 1).map_err(|error| unreadable(error.into()))?;
         File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(unreadable)?;
         if bytes.len() as u64 > limit {
             return Err(too_large());
         }
-        Self::decode(path, &bytes)
+        Self::from_bytes(path, bytes)
     }
 
     /// Decodes UTF-8 or UTF-16, with or without a byte order mark.
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self, SourceError> {
-        let (text, complete) = match bytes {
-            [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-            [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-            [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes),
-            [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes),
-            _ => {
-                let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-                let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-                (valid.to_owned(), valid.len() == bytes.len())
-            }
+        Self::from_bytes(path, bytes.to_vec())
+    }
+
+    /// Like [`decode`](Self::decode), in place where it can be.
+    pub fn from_bytes(path: &Path, bytes: Vec<u8>) -> Result<Self, SourceError> {
+        let converted = match &bytes[..] {
+            [0xff, 0xfe, rest @ ..] => Some(utf16(rest, u16::from_le_bytes)),
+            [0xfe, 0xff, rest @ ..] => Some(utf16(rest, u16::from_be_bytes)),
+            [1..=0x7f, 0, ..] => Some(utf16(&bytes, u16::from_le_bytes)),
+            [0, 1..=0x7f, ..] => Some(utf16(&bytes, u16::from_be_bytes)),
+            _ => None,
         };
-        let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
-        let source = Self { path: path.to_owned(), text };
+        let no_memory = || SourceError {
+            path: path.to_owned(),
+            position: None,
+            message: "there is not enough memory to read the file".to_owned(),
+        };
+        let (mut bytes, mut complete) = converted.unwrap_or(Some((bytes, true))).ok_or_else(no_memory)?;
+        if bytes.starts_with(b"\xef\xbb\xbf") {
+            bytes.drain(..3);
+        }
+        if bytes.contains(&b'\r') {
+            let mut previous = 0;
+            bytes.retain_mut(|byte| {
+                let ends_pair = [std::mem::replace(&mut previous, *byte), *byte] == *b"\r\n";
+                *byte = if *byte == b'\r' { b'\n' } else { *byte };
+                !ends_pair
+            });
+        }
+        if let Err(error) = str::from_utf8(&bytes) {
+            bytes.truncate(error.valid_up_to());
+            complete = false;
+        }
+        let source = Self { path: path.to_owned(), text: String::from_utf8(bytes).unwrap_or_default() };
         if !complete {
             let message = "the text is neither UTF-8 nor UTF-16 from here; save the file as UTF-8";
             return Err(source.error(source.text.len(), message));
         }
         Ok(source)
+    }
+
+    /// Like [`error`](Self::error), unless the whole file shows a likelier cause.
+    pub fn syntax_error(&self, offset: usize, message: impl fmt::Display) -> SourceError {
+        let starts_line = |&at: &usize| at == 0 || self.text.as_bytes()[at - 1] == b'\n';
+        match memchr::memmem::find_iter(self.text.as_bytes(), "<<<<<<<").find(starts_line) {
+            Some(at) => self.error(at, "the file holds the markers of a merge conflict; resolve it first"),
+            None if self.text.starts_with("{\\rtf") => {
+                self.error(0, "the file is rich text; save it as plain text")
+            }
+            None => self.error(offset, message),
+        }
     }
 
     /// A mistake at this byte of the text.
@@ -74,12 +109,16 @@ impl Source {
     }
 }
 
-/// The text up to the first fault, and whether that is all of it.
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
+/// The text up to the first fault, as UTF-8, and whether that is all of it. `None` if memory is short.
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<(Vec<u8>, bool)> {
     let (pairs, odd) = bytes.as_chunks::<2>();
-    let text: String = char::decode_utf16(pairs.iter().copied().map(unit)).map_while(Result::ok).collect();
-    let complete = odd.is_empty() && text.encode_utf16().count() == pairs.len();
-    (text, complete)
+    let characters = || char::decode_utf16(pairs.iter().copied().map(unit)).map_while(Result::ok);
+    let (length, units) =
+        characters().fold((0, 0), |(length, units), it| (length + it.len_utf8(), units + it.len_utf16()));
+    let mut text = String::new();
+    text.try_reserve_exact(length).ok()?;
+    text.extend(characters());
+    Some((text.into_bytes(), odd.is_empty() && units == pairs.len()))
 }
 
 impl fmt::Display for SourceError {

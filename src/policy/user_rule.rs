@@ -1,13 +1,12 @@
 //! A `[[rule]]`: what a user requires of files that are already well formed.
 
 use std::borrow::Cow;
-use std::path::Path;
 
 use super::condition::Condition;
 use super::condition_reader::ConditionReader;
 use super::document::{Node, Result};
 use super::facts::{Facts, Snapshot};
-use super::globs::Pattern;
+use super::pattern::{Pattern, PatternReader};
 use super::severity::{self, Level};
 use crate::catalogue;
 use crate::finding::{Finding, Findings, Severity};
@@ -43,14 +42,14 @@ pub struct Failures {
 impl UserRule {
     pub(super) fn read(
         node: Node<'_>,
-        root: &Path,
+        patterns: &PatternReader,
         source: usize,
         reader: &mut ConditionReader,
     ) -> Result<Self> {
         let table = node.table(&KEYS)?;
         let id = table.required("id")?.parsed(id)?;
         let format = table.required("format")?.format()?;
-        let pattern = |node: Node<'_>| node.parsed(|text| Pattern::new(text, root));
+        let pattern = |node: Node<'_>| patterns.read(node);
         let require = reader.read(table.required("require")?, format)?;
         if require.is_empty() {
             return Err(table.required("require")?.error("`require` has no condition"));

@@ -74,7 +74,7 @@ fn a_bad_baseline_is_refused_and_nothing_else_is_overwritten() {
     let scratch = adopted();
     for (text, refusal) in [
         ("{\n\"version\": 2, \"other\": 1}", "known.json:2:1: the baseline has version 2"),
-        ("<<<<<<< HEAD", "known.json:1:1: not a baseline"),
+        ("<<<<<<< HEAD", "known.json:1:1: the file holds the markers of a merge conflict"),
         ("{\"version\":1,\"entries\":[\n{\"path\":\"a\",\"rule\":\"b\",\"hash\":\"c\"}]}", "known.json:2:"),
     ] {
         scratch.write("known.json", text);

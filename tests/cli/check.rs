@@ -35,6 +35,12 @@ fn every_rule_of_every_format_is_reported_through_the_binary() {
                     check.args(["--dictionary", "db.dd"]);
                 }
             }
+            for (flag, bytes) in [("scanner", &specimen.scanner), ("grammar", &specimen.grammar)] {
+                if let Some(bytes) = bytes {
+                    scratch.write(format!("{directory}/{flag}.c"), bytes);
+                    check.arg(format!("--{flag}={flag}.c"));
+                }
+            }
             let record = check.arg(&specimen.name).current_dir(scratch.path(directory)).run().record();
             assert!(brief(&record).contains(rule.id), "{record}");
             assert_ne!(record["verdict"], Verdict::Valid.name());

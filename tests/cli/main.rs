@@ -11,6 +11,7 @@ mod dump;
 mod hook;
 mod repair;
 mod reports;
+mod settings;
 mod skipped;
 mod staged;
 mod support;
