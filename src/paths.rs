@@ -27,7 +27,12 @@ pub(crate) fn resolve(base: &Path, path: &Path) -> PathBuf {
                 if resolved.is_symlink() {
                     resolved = resolved.canonicalize().unwrap_or(resolved);
                 }
-                resolved.pop();
+                // A member's name never leads out of its archive.
+                if resolved.ends_with("..") || bytes(&resolved).ends_with(b"!") && !resolved.is_dir() {
+                    resolved.push(component);
+                } else {
+                    resolved.pop();
+                }
             }
             other => resolved.push(other),
         }
@@ -58,6 +63,12 @@ pub(crate) fn locate(base: &Path, path: &Path, root: &Path) -> PathBuf {
 /// Stands for a resolved path in a set that may hold millions.
 pub(crate) fn digest(path: &Path) -> u128 {
     xxhash_rust::xxh3::xxh3_128(bytes(path))
+}
+
+/// The file on the disk that a member's path leads through, if there is one.
+pub(crate) fn archive_of(path: &Path) -> Option<&Path> {
+    let ends = memchr::memmem::find_iter(bytes(path), b"!/");
+    ends.map(|end| from_bytes(&bytes(path)[..end])).find(|archive| archive.is_file())
 }
 
 /// The directory that holds `path`, in a form that can be opened.
@@ -95,6 +106,7 @@ mod tests {
     fn resolving_folds_dots() {
         assert_eq!(resolve(Path::new("/a/b"), Path::new("./../c//d/.")), Path::new("/a/c/d"));
         assert_eq!(resolve(Path::new("/a"), Path::new("/../x")), Path::new("/x"));
+        assert_eq!(resolve(Path::new("/a.zip!/b"), Path::new("../../../x")), Path::new("/a.zip!/../../x"));
     }
 
     #[test]

@@ -98,8 +98,15 @@ impl<'a> BaselineFilter<'a> {
         {
             let path = paths::resolve(&baseline.root, entry.path);
             let is_stdin = path.ends_with("-") && !path.exists();
-            let was_searched =
-                !is_stdin && path.ancestors().any(|above| roots.contains(&paths::digest(above)));
+            let is_under_root =
+                |path: &Path| path.ancestors().any(|above| roots.contains(&paths::digest(above)));
+            let was_searched = match paths::archive_of(&path) {
+                Some(archive) if roots.contains(&paths::digest(archive)) => true,
+                Some(archive) => {
+                    policy.opens_archives() && is_under_root(archive) && !policy.excludes_file(archive)
+                }
+                None => !is_stdin && is_under_root(&path),
+            };
             if was_searched && !policy.excludes_file(&path) {
                 let why = || {
                     if path.exists() { "the file is no longer of a known format" } else { "the file is gone" }

@@ -63,6 +63,12 @@ impl LinterBuilder {
         self
     }
 
+    /// Opens the archives that a walk meets. One that is named is always opened.
+    pub fn archives(mut self) -> Self {
+        self.flags.archives = true;
+        self
+    }
+
     /// Takes every file to be in this format, like `--as`.
     pub fn format(mut self, format: Format) -> Self {
         self.flags.format = Some(format);

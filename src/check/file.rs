@@ -14,7 +14,7 @@ use super::loader::CachedTree;
 use super::record::Report;
 use super::skip::Skip;
 use super::subject::{Origin, Outcome, Subject};
-use super::{panics, wrong_content};
+use super::{archive, panics, wrong_content};
 use crate::catalogue::{self, file};
 use crate::finding::Severity;
 use crate::formats::{Context, Format};
@@ -59,8 +59,9 @@ pub(super) fn with_whole<T>(
 
 /// Reads a file that the user named as the last accepted version of another.
 pub(super) fn snapshot(policy: &Policy, tree: &CachedTree, path: &Path) -> Result<Snapshot, Error> {
-    let subject = Subject::new(tree, path, Origin::Named).for_snapshot();
-    let outcome = check(policy, subject, tree.source.open_named(path, policy.max_file_size()));
+    let (content, around) = archive::open_named(policy, tree, path);
+    let subject = Subject::new(around.tree.as_ref().unwrap_or(tree), path, Origin::Named).for_snapshot();
+    let outcome = check(policy, subject, content);
     // The counts of a damaged file are unknown, and every comparison with them would hold.
     let findings = || outcome.report.iter().flat_map(|report| &report.findings);
     let damage =
@@ -94,7 +95,12 @@ fn examine(
 ) -> io::Result<()> {
     let mut input = Input::new(content, scope.policy.max_file_size())?;
     let mut report = Report::default();
-    match identify(subject, scope, &mut input, &mut outcome.dependencies)? {
+    outcome.archive = archive::recognise(subject, scope, &input);
+    let identity = match outcome.archive {
+        Some(_) => Identity::Unknown,
+        None => identify(subject, scope, &mut input, &mut outcome.dependencies)?,
+    };
+    match identity {
         Identity::Known(claim, companions) => {
             outcome.report = Some(Report::of(Some(claim.format)));
             return Decoding { subject, scope, claim, companions }.run(&mut input, outcome);
@@ -113,18 +119,22 @@ fn examine(
             if subject.origin == Origin::Named && report.findings.is_empty() {
                 report.add_unrecognised(scope, &input.probe(subject.name().unwrap_or_default()));
             }
-            if wrong_content::is_archive(input.head()) {
+            if outcome.archive.is_some() || wrong_content::is_archive(input.head()) {
                 outcome.skip = Skip::Archive;
             }
         }
     }
     if subject.keep.hash && !report.findings.is_empty() {
-        let mut hasher = Xxh3Default::new();
-        input.stream(|chunk| hasher.update(chunk))?;
-        outcome.hash = Some(ContentHash(hasher.digest128()));
+        outcome.hash = Some(hash(content)?);
     }
     outcome.report = Some(report);
     Ok(())
+}
+
+pub(super) fn hash(content: &Content) -> io::Result<ContentHash> {
+    let mut hasher = Xxh3Default::new();
+    Input::new(content, 0)?.stream(|chunk| hasher.update(chunk))?;
+    Ok(ContentHash(hasher.digest128()))
 }
 
 #[cfg(test)]

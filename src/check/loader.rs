@@ -55,6 +55,16 @@ impl CachedTree {
         Self { fallback: Some(Box::new(Self::disk())), ..Self::new(source) }
     }
 
+    /// The tree of an archive in this one. It leaves it to this one to hold a named companion that it lacks.
+    pub(super) fn with_inner(&self, source: Arc<dyn Tree>) -> Self {
+        Self { fallback: Some(Box::new(self.without_caches())), ..Self::new(source) }
+    }
+
+    fn without_caches(&self) -> Self {
+        let fallback = self.fallback.as_ref().map(|outer| Box::new(outer.without_caches()));
+        Self { fallback, ..Self::new(Arc::clone(&self.source)) }
+    }
+
     /// Finds the companions of a file of this format, and adds all that it looked at to `dependencies`.
     pub(super) fn companions(
         &self,
@@ -105,7 +115,7 @@ impl CachedTree {
     fn holding(&self, named: &Path) -> &Self {
         let is_absent =
             || self.source.metadata(named, true).is_err_and(|error| error.kind() == io::ErrorKind::NotFound);
-        self.fallback.as_deref().filter(|_| is_absent()).unwrap_or(self)
+        self.fallback.as_deref().filter(|_| is_absent()).map_or(self, |outer| outer.holding(named))
     }
 
     fn read(&self, kind: &CompanionKind, path: &Path) -> Entry {

@@ -3,6 +3,7 @@
 //! Every file takes the same way, whether it is on the disk, in git or in memory: read the ends, identify the
 //! format, find the companions in the same tree, decode, name the cause, apply the policy.
 
+pub(crate) mod archive;
 pub(crate) mod baseline;
 mod budget;
 mod builder;

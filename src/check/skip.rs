@@ -28,7 +28,12 @@ impl Skip {
             Self::Submodule => {
                 ["submodule", "submodule", "submodules", "it is a submodule; run fmtlint inside it"]
             }
-            Self::Archive => ["archive", "archive", "archives", "it is an archive"],
+            Self::Archive => [
+                "archive",
+                "archive",
+                "archives",
+                "it is an archive; --archives opens zip, tar, gzip, xz, bzip2 and zstd",
+            ],
             Self::Excluded => ["excluded", "excluded file", "excluded files", "it is excluded"],
             Self::ExcludedDirectory => [
                 "excluded-directory",

@@ -7,8 +7,10 @@ use super::loader::CachedTree;
 use super::record::{Record, Report};
 use super::skip::Skip;
 use crate::platform;
+use crate::policy::Policy;
 use crate::policy::baseline::ContentHash;
 use crate::policy::facts::Snapshot;
+use crate::source::archive::ArchiveKind;
 
 /// A file to check.
 #[derive(Clone, Copy)]
@@ -45,6 +47,8 @@ pub(crate) struct Outcome {
     pub report: Option<Report>,
     /// Why, if it was.
     pub skip: Skip,
+    /// It is an archive, whose members are still to be checked.
+    pub archive: Option<ArchiveKind>,
     pub hash: Option<ContentHash>,
     pub snapshot: Option<Snapshot>,
     pub dependencies: Vec<Dependency>,
@@ -64,6 +68,11 @@ impl<'a> Subject<'a> {
     /// The same file, to be remembered as a previous version.
     pub(super) fn for_snapshot(self) -> Self {
         Self { keep: Keep { snapshot: true, hash: false }, ..self }
+    }
+
+    /// The kind of archive that the file turned out to be, if its members are to be checked.
+    pub(super) fn opens(&self, policy: &Policy, outcome: &Outcome) -> Option<ArchiveKind> {
+        outcome.archive.filter(|_| self.origin == Origin::Named || policy.opens_archives())
     }
 
     /// The last component of the path; none for standard input or a descriptor.

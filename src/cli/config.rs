@@ -59,6 +59,7 @@ impl Printer<'_> {
         }
         let rule_files: Vec<Value> = config.sources.iter().skip(1).map(|source| path(&source.path)).collect();
         self.setting("exclude", globs(&config.exclude), false)?;
+        self.setting("archives", self.policy.opens_archives().into(), flags.archives)?;
         self.setting("rule_files", rule_files.into(), false)?;
         self.setting("baseline", config.baseline.as_deref().map(path).into(), false)?;
         self.setting(

@@ -2,18 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
 use super::options::{Global, Reading, Selecting};
-use crate::check::{CachedTree, Linter, Origin, Record, Subject};
+use crate::check::{CachedTree, Linter, Origin, Record, Subject, archive};
 use crate::formats::{Context, Format};
 use crate::paths;
 use crate::source::Content;
 
 #[derive(Debug, Args)]
 pub(super) struct OneFile {
-    /// The file, or - for standard input
+    /// The file, a member such as app.zip!/words.fsa, or - for standard input
     #[arg(value_name = "FILE")]
     pub path: PathBuf,
     #[command(flatten)]
@@ -30,13 +30,22 @@ pub(super) struct Opened<'a> {
 impl OneFile {
     pub(super) fn open(&self, global: &Global) -> Result<Opened<'_>> {
         let (linter, tree) = (global.linter(self.reading.flags(&Selecting::default()))?, CachedTree::disk());
-        let content = tree.source.open_named(&self.path, linter.policy.max_file_size());
-        Ok(Opened {
+        let (content, around) = archive::open_named(&linter.policy, &tree, &self.path);
+        if let Some(fault) = around.fault {
+            global.complain("warning", fault);
+        }
+        let opened = Opened {
             path: &self.path,
             linter,
-            tree,
+            tree: around.tree.unwrap_or(tree),
             content: content.with_context(|| cannot_read(&self.path))?,
-        })
+        };
+        let shown = paths::shown(&self.path);
+        ensure!(
+            archive::kind(&opened.linter.policy, opened.subject(), &opened.content).is_none(),
+            "{shown} is an archive; name a member, as in {shown}!/NAME"
+        );
+        Ok(opened)
     }
 }
 

@@ -42,6 +42,9 @@ pub(super) struct Selecting {
     /// Pass over paths that match this glob, besides those that the config excludes
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
+    /// Open the archives that a walk meets; a named one is always opened
+    #[arg(long)]
+    archives: bool,
 }
 
 /// The flags that say how a file is read.
@@ -123,10 +126,20 @@ pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
 
 impl Reading {
     pub(super) fn flags(&self, selecting: &Selecting) -> Flags {
-        let Selecting { select, ignore, exclude } = selecting.clone();
+        let Selecting { select, ignore, exclude, archives } = selecting.clone();
         let Self { format, companions: CompanionOptions(companions), single_set, max_file_size } =
             self.clone();
-        Flags { select, ignore, exclude, format, companions, single_set, max_file_size, deny_warnings: false }
+        Flags {
+            select,
+            ignore,
+            exclude,
+            archives,
+            format,
+            companions,
+            single_set,
+            max_file_size,
+            deny_warnings: false,
+        }
     }
 }
 

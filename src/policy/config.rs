@@ -14,8 +14,9 @@ use crate::formats::Format;
 use crate::paths;
 
 pub const NAMES: [&str; 2] = ["fmtlint.toml", ".fmtlint.toml"];
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "exclude",
+    "archives",
     "rule_files",
     "baseline",
     "max_file_size",
@@ -39,6 +40,7 @@ pub struct Config {
     pub written: HashSet<String>,
     pub exclude: Vec<Pattern>,
     pub baseline: Option<PathBuf>,
+    pub archives: bool,
     pub max_file_size: Option<u64>,
     pub deny_warnings: bool,
     pub severity: Levels,
@@ -118,6 +120,7 @@ impl Config {
         Ok(Self {
             exclude: table.list("exclude", |node| patterns.read(node))?,
             baseline: table.optional("baseline", Node::path)?,
+            archives: table.optional("archives", Node::boolean)?.unwrap_or(false),
             max_file_size: table.optional("max_file_size", Node::size)?,
             deny_warnings: table.optional("deny_warnings", Node::boolean)?.unwrap_or(false),
             severity: table.optional("severity", |node| Levels::read(node, &known))?.unwrap_or_default(),

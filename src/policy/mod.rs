@@ -56,6 +56,7 @@ pub struct Flags {
     /// By key, such as `dictionary`.
     pub companions: BTreeMap<String, PathBuf>,
     pub single_set: bool,
+    pub archives: bool,
 }
 
 /// A config and the flags, checked and compiled.
@@ -134,6 +135,10 @@ impl Policy {
 
     pub fn max_file_size(&self) -> u64 {
         self.flags.max_file_size.or(self.config.max_file_size).unwrap_or(DEFAULT_MAX_FILE_SIZE)
+    }
+
+    pub fn opens_archives(&self) -> bool {
+        self.flags.archives || self.config.archives
     }
 
     pub fn denies_warnings(&self) -> bool {

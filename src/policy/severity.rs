@@ -16,6 +16,7 @@ pub type Level = Option<Severity>;
 pub fn is_always_on(id: &str) -> bool {
     [file::UNREADABLE, file::TOO_LARGE, file::INTERNAL_ERROR, file::UNCHECKED]
         .iter()
+        .chain(&[file::ARCHIVE_DAMAGED, file::ARCHIVE_UNSUPPORTED, file::ARCHIVE_LIMIT])
         .any(|rule| rule.id == id)
 }
 

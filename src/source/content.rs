@@ -10,7 +10,7 @@ use crate::formats::{Format, Probe, Recognition};
 use crate::platform::{FileStat, file};
 
 /// A longer stream goes to a nameless temporary file, so that only what a check needs is ever in memory.
-const LONGEST_IN_MEMORY: u64 = 4 << 20;
+pub(super) const LONGEST_IN_MEMORY: u64 = 4 << 20;
 /// Some formats are checked in chunks at any size, but a stream must end somewhere. No sound file comes near this.
 const LONGEST_CHUNKED: u64 = 32 << 30;
 
@@ -54,6 +54,26 @@ impl Content {
         Self { size, data: Arc::new(Data::Lazy(Box::new(bytes))), stat: None }
     }
 
+    /// Content that `read_at` gives. That is never asked for a byte past `size`.
+    pub(super) fn of_reader(
+        size: u64,
+        read_at: impl Fn(u64, &mut [u8]) -> io::Result<usize> + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_lazy(Bounded(read_at, size), size)
+    }
+
+    /// Up to `length` bytes at `start`, which are not read yet.
+    pub(super) fn slice(&self, start: u64, length: u64) -> Self {
+        let whole = self.clone();
+        let size = length.min(self.size.saturating_sub(start));
+        Self::of_reader(size, move |offset, buffer| whole.read_up_to(start + offset, buffer))
+    }
+
+    /// Reads it from start to end.
+    pub(crate) fn reader(&self) -> impl Read + Send + use<> {
+        Sequential(self.clone(), 0)
+    }
+
     pub(crate) fn with_stat(self, stat: Option<FileStat>) -> Self {
         Self { stat, ..self }
     }
@@ -64,11 +84,7 @@ impl Content {
         if (stream.by_ref().take(LONGEST_IN_MEMORY).read_to_end(&mut start)? as u64) < LONGEST_IN_MEMORY {
             return Ok(Self::of_bytes(start));
         }
-        let is_chunked = |format: &Format| {
-            format.spec().streaming(&start).is_some()
-                && format.recognise(&Probe::whole(b"", &start)) != Recognition::No
-        };
-        let limit = if Format::ALL.iter().any(is_chunked) { limit.max(LONGEST_CHUNKED) } else { limit };
+        let limit = stream_limit(&start, limit);
         let no_room =
             |error| io::Error::other(format!("copying it to the temporary directory failed: {error}"));
         let mut file = tempfile::tempfile().map_err(no_room)?;
@@ -124,6 +140,40 @@ impl Content {
         self.fill(offset, &mut bytes)?;
         Ok(bytes)
     }
+}
+
+struct Bounded<F>(F, u64);
+
+impl<F: Fn(u64, &mut [u8]) -> io::Result<usize> + Send + Sync> ReadAt for Bounded<F> {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        match self.1.saturating_sub(offset).min(buffer.len() as u64) {
+            0 => Ok(0),
+            room => self.0(offset, &mut buffer[..room as usize]),
+        }
+    }
+}
+
+impl<F> std::fmt::Debug for Bounded<F> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} bytes", self.1)
+    }
+}
+
+struct Sequential(Content, u64);
+
+impl Read for Sequential {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read_up_to(self.1, buffer).inspect(|&count| self.1 += count as u64)
+    }
+}
+
+/// The limit for a stream that begins with `start`.
+pub(super) fn stream_limit(start: &[u8], limit: u64) -> u64 {
+    let is_chunked = |format: &Format| {
+        format.spec().streaming(start).is_some()
+            && format.recognise(&Probe::whole(b"", start)) != Recognition::No
+    };
+    if Format::ALL.iter().any(is_chunked) { limit.max(LONGEST_CHUNKED) } else { limit }
 }
 
 pub(super) fn not_regular() -> io::Error {

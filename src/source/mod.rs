@@ -1,5 +1,6 @@
-//! Where bytes come from. Every source is a [`Tree`]: the disk, git's index, a commit or memory.
+//! Where bytes come from. Every source is a [`Tree`]: the disk, git's index, a commit, an archive or memory.
 
+pub(crate) mod archive;
 mod content;
 mod disk;
 pub(crate) mod git;

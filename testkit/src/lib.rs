@@ -2,6 +2,7 @@
 //! have. Tests, fuzz targets and benchmarks share them.
 
 pub mod accidents;
+pub mod archive;
 pub mod flex;
 pub mod fsa;
 pub mod properties;

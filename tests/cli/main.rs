@@ -1,5 +1,7 @@
 //! The real binary, run in scratch directories as a user would run it.
 
+mod archive_faults;
+mod archives;
 mod baseline;
 mod check;
 mod companions;

@@ -19,6 +19,7 @@ macro_rules! replay {
 }
 
 replay! {
+    archive: ARCHIVE,
     baseline: BASELINE,
     config: CONFIG,
     damage: DAMAGE,

@@ -88,7 +88,7 @@ impl Changes {
         *report = Some(filtered).filter(|report| !report.findings.is_empty());
     }
 
-    fn accepting(&self) -> &'static str {
+    pub(super) fn accepting(&self) -> &'static str {
         match self.occasion {
             Occasion::Staged => {
                 "If the change is deliberate, commit with FMTLINT_ACCEPT_CHANGES=1 in the environment."

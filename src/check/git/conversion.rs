@@ -1,6 +1,6 @@
 //! Tells when `git add` did the damage, and how to stop it.
 
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 use std::path::Path;
 
 use super::prevention::Prevention;
@@ -74,13 +74,5 @@ fn has_lost_carriage_returns(original: &Content, staged: &Content) -> bool {
 
 /// As many as can be read.
 pub(super) fn bytes(content: &Content) -> impl Iterator<Item = u8> {
-    BufReader::new(Sequential(content, 0)).bytes().map_while(Result::ok)
-}
-
-struct Sequential<'a>(&'a Content, u64);
-
-impl Read for Sequential<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read_up_to(self.1, buffer).inspect(|&count| self.1 += count as u64)
-    }
+    BufReader::new(content.reader()).bytes().map_while(Result::ok)
 }

@@ -9,11 +9,14 @@ use crate::catalogue::file::UNREADABLE;
 use crate::check::file;
 use crate::check::identify::formats_that_may_list;
 use crate::check::loader::CachedTree;
+use crate::check::skip::Skip;
 use crate::check::subject::{Origin, Outcome, Subject};
+use crate::check::wrong_content::is_archive;
 use crate::damage;
 use crate::formats::Probe;
 use crate::policy::Policy;
 use crate::policy::facts::Snapshot;
+use crate::source::archive::ArchiveKind;
 use crate::source::git::{Base, Diff, GitTree};
 use crate::source::{Content, FileKind, Tree, lfs};
 
@@ -23,7 +26,7 @@ const SMALLEST_SCREENED: u64 = 16 << 20;
 /// A tree from before the change, with the companions that it had then.
 pub(super) struct Version {
     pub tree: Arc<GitTree>,
-    cached: CachedTree,
+    pub cached: CachedTree,
     /// What differs from it.
     pub changes: Diff,
 }
@@ -77,7 +80,11 @@ impl History {
             |outcome: &Outcome| outcome.report.iter().flat_map(|it| &it.findings).any(|it| it.historic);
         let mut outcome = match self.snapshots.first() {
             None if is_foreign(policy, subject.path, content) && subject.origin != Origin::Named => {
-                Outcome::default()
+                let is_archive = content.part(0, Probe::WINDOW as u64).is_ok_and(|head| is_archive(&head));
+                Outcome {
+                    skip: if is_archive { Skip::Archive } else { Skip::UnknownFormat },
+                    ..Outcome::default()
+                }
             }
             first => against(first),
         };
@@ -105,7 +112,8 @@ fn is_foreign(policy: &Policy, path: &Path, content: &Content) -> bool {
     let is_expected = || policy.scope(path).format().or(format_by_name(path)).is_some();
     let is_other_binary = |head: Vec<u8>| {
         let probe = Probe::ends(name, size, &head, &[]);
-        head.contains(&0) && probe.detect().or_else(|| damage::recognise(&probe)).is_none()
+        let is_opened = policy.opens_archives() && ArchiveKind::of_head(&head).is_some();
+        !is_opened && head.contains(&0) && probe.detect().or_else(|| damage::recognise(&probe)).is_none()
     };
     size >= SMALLEST_SCREENED
         && !is_expected()

@@ -1,6 +1,7 @@
 //! Works out which files a change in git concerns, and checks each against what it was before.
 
 mod advice;
+mod archives;
 mod checkout;
 mod conversion;
 mod dependants;
@@ -141,6 +142,9 @@ impl Changes {
         let history =
             if is_changed && self.use_history { self.history(policy, path) } else { History::default() };
         let mut outcome = history.check(policy, subject, &content);
+        if subject.opens(policy, &outcome).is_some() {
+            return Some(outcome);
+        }
 
         let is_affected = |base: &Version| {
             base.changes.contains_key(path)

@@ -1,5 +1,6 @@
 //! Every fuzz target, as a function that both libFuzzer and `cargo test` can call, with its seeds.
 
+mod archive;
 mod baseline;
 mod config;
 mod detect;
@@ -7,6 +8,7 @@ mod dump;
 mod linter;
 
 pub use self::{baseline::BASELINE, config::CONFIG, dump::DUMP};
+pub use archive::ARCHIVE;
 pub use detect::DETECT;
 use fmtlint::Findings;
 pub use linter::LINTER;
