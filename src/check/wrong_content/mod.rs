@@ -47,7 +47,7 @@ pub(super) fn identify(probe: &Probe<'_>) -> Option<WrongContent> {
     );
     let as_text = || {
         let text = text::Text::of(&ends)?;
-        let found = text::stand_in(&text, probe.name).or_else(|| text::conflict(&text, &ends));
+        let found = text::conflict(&text, &ends).or_else(|| text::stand_in(&text, probe.name));
         found.or_else(|| web::response(&text)).or_else(|| encoded::bytes_as_text(&text))
     };
     binary::wrapper(&ends).or_else(as_text).or_else(|| binary::other(&ends))

@@ -111,6 +111,8 @@ pub(super) fn conflict(text: &Text, probe: &Probe<'_>) -> Option<WrongContent> {
         false => Promise::Certain,
     };
     let remedy = "Choose one side with `git checkout --ours` or `--theirs`, or build the file again.";
-    (starts_line("<<<<<<< ") && starts_line("=======") && starts_line(">>>>>>> "))
-        .then(|| WrongContent::new("text with the markers of a merge conflict", remedy).needing(needs))
+    let what = if starts_line("oid sha256:") { "a Git LFS pointer" } else { "text" };
+    (starts_line("<<<<<<< ") && starts_line("=======") && starts_line(">>>>>>> ")).then(|| {
+        WrongContent::new(format!("{what} with the markers of a merge conflict"), remedy).needing(needs)
+    })
 }
