@@ -30,6 +30,7 @@ replay! {
     flex_structured: FLEX_STRUCTURED,
     fsa_raw: FSA_RAW,
     fsa_structured: FSA_STRUCTURED,
+    git: GIT,
     linter: LINTER,
     ptkq_grammar: PTKQ_GRAMMAR,
     ptkq_raw: PTKQ_RAW,

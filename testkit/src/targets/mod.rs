@@ -5,12 +5,14 @@ mod baseline;
 mod config;
 mod detect;
 mod dump;
+mod git;
 mod linter;
 
 pub use self::{baseline::BASELINE, config::CONFIG, dump::DUMP};
 pub use archive::ARCHIVE;
 pub use detect::DETECT;
 use fmtlint::Findings;
+pub use git::GIT;
 pub use linter::LINTER;
 
 use crate::{KITS, Kit, Specimen, accidents, flex, fsa, ptkq, tioga, xpat};
