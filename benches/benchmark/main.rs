@@ -33,7 +33,7 @@ const SECTIONS: [Section; 9] = [
     Section { name: "many", title: "Many files", run: many::files },
     Section { name: "rules", title: "Users' rules", run: many::rules },
     Section { name: "grammar", title: "A large grammar", run: grammar::run },
-    Section { name: "hook", title: "The pre-commit hook", run: hook::run },
+    Section { name: "hook", title: "The hook and ranges", run: hook::run },
     Section { name: "daemon", title: "The daemon", run: daemon::run },
     Section { name: "scaling", title: "Ten times the input", run: scaling::run },
     Section { name: "budget", title: "Several large files at once", run: limits::budget },
