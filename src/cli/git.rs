@@ -54,16 +54,26 @@ impl GitOptions {
     }
 
     /// Where there is no work tree, the config's directory stands for its top, so that the globs match.
-    pub(super) fn policy(&self, global: &Global, flags: Flags) -> Result<Policy> {
+    pub(super) fn policy(&self, global: &Global, mut flags: Flags) -> Result<Policy> {
+        if !self.is_used() {
+            return global.policy(flags);
+        }
+        // These need not be on the disk.
+        let companions = std::mem::take(&mut flags.companions);
         let policy =
             if self.pre_receive { on_server(global)?.policy(flags)? } else { global.policy(flags)? };
-        let is_elsewhere = !policy.config.sources.is_empty() && policy.config.root != policy.base;
         let is_bare = || self.pre_receive || Repository::find().is_ok_and(|found| found.work_tree.is_none());
-        if !(is_elsewhere && self.is_used() && !self.staged && is_bare()) {
-            return Ok(policy);
-        }
-        let top = policy.config.root.clone();
-        Policy::new(policy.config, policy.flags, top).map_err(Error::msg)
+        let is_moved = !self.staged
+            && !policy.config.sources.is_empty()
+            && policy.config.root != policy.base
+            && is_bare();
+        let mut policy = match is_moved.then(|| policy.config.root.clone()) {
+            Some(top) => Policy::new(policy.config, policy.flags, top).map_err(Error::msg)?,
+            None => policy,
+        };
+        policy.flags.companions =
+            companions.into_iter().map(|(key, path)| (key, policy.absolute(&path))).collect();
+        Ok(policy)
     }
 
     pub(super) fn runs<'a>(

@@ -3,6 +3,7 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
+use crate::git::{committed, stage};
 use crate::support::*;
 
 fn hooked(files: &[(&str, &[u8])]) -> Scratch {
@@ -87,4 +88,55 @@ fn installing_again_mends_a_hook_that_may_not_run() {
     fs::set_permissions(scratch.path(".git/hooks/pre-commit"), fs::Permissions::from_mode(0o644)).unwrap();
     scratch.run("hook install").exits(0);
     scratch.try_git("commit -qm first").exits(1).says("fsa/checksum");
+}
+
+#[test]
+fn a_merge_without_conflicts_is_checked() {
+    let scratch = committed(&[]);
+    scratch.git("checkout -qb topic");
+    stage(&scratch, "a", &damaged());
+    scratch.git("commit -qm damage");
+    scratch.git("checkout -q main");
+    scratch.run("hook install --type pre-merge-commit").exits(0);
+    scratch.try_git("merge --no-ff --no-edit topic").exits(1).says("fsa/checksum");
+}
+
+#[test]
+fn flags_reach_the_hook_and_mistakes_in_them_show_at_once() {
+    let scratch = Scratch::repository(&[("a.fsa", &suspect()), ("sub/lint.toml", b"deny_warnings = true")]);
+    let install = |flags: &str| {
+        scratch.fmtlint(&format!("hook install {flags}")).current_dir(scratch.path("sub")).run()
+    };
+    install("--config nowhere.toml").refuses("nowhere.toml");
+    install("-- --deny").refuses("unexpected argument '--deny'");
+    for flags in ["--config lint.toml", "--no-config --color always -- --deny-warnings"] {
+        install(flags).exits(0);
+        scratch.try_git("commit -qm first").exits(1).says("fsa/trailing-data");
+    }
+    scratch.try_git("commit -qm first").says("\x1b[");
+
+    let hook = String::from_utf8(scratch.read(".git/hooks/pre-commit")).unwrap();
+    scratch.write(".git/hooks/pre-commit", hook.replace("--deny-warnings", "--exit-zero"));
+    scratch.run("hook uninstall").refuses("was left as it is");
+}
+
+#[test]
+fn the_hook_of_the_first_release_is_still_ours() {
+    let hook = "#!/bin/sh\n# Written by `fmtlint hook install`. `fmtlint hook uninstall` removes it.\n\
+                fmtlint='/opt/fmtlint'\n[ -x \"$fmtlint\" ] || fmtlint=fmtlint\n\
+                exec \"$fmtlint\" check --staged --quiet\n";
+    let scratch = Scratch::repository(&[]);
+    for (action, done) in [("install", "Installed"), ("uninstall", "Removed")] {
+        scratch.write(".git/hooks/pre-commit", hook);
+        scratch.run(&format!("hook {action}")).exits(0).says(done);
+    }
+}
+
+#[test]
+fn a_hook_for_all_repositories_is_said_to_be_one() {
+    let scratch = Scratch::repository(&[]);
+    assert_eq!(scratch.run("hook install").exits(0).err, "");
+    scratch.git("config --global core.hooksPath ~/hooks");
+    scratch.run("hook install").exits(0).says("all repositories share this hook");
+    assert!(scratch.path("../hooks/pre-commit").exists());
 }

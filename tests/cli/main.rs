@@ -10,6 +10,7 @@ mod corpus;
 mod daemon;
 mod docs;
 mod dump;
+mod git;
 mod hook;
 mod repair;
 mod reports;

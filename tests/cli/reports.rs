@@ -156,3 +156,37 @@ fn statistics_count_by_rule_and_leave_a_machine_report_alone() {
     insta::assert_snapshot!(scratch.run("check --statistics").exits(1).timeless());
     assert_eq!(scratch.check("--statistics").says("findings  files").records().len(), 3);
 }
+
+#[test]
+fn paths_and_fingerprints_do_not_depend_on_spelling_or_the_working_directory() {
+    let scratch = Scratch::repository(&[("data/a.fsa", &damaged()), ("other/notes", b"")]);
+    std::os::unix::fs::symlink(&scratch.root, scratch.path("../link")).unwrap();
+    let (absolute, linked) = (scratch.path("other/../data"), scratch.path("../link/data"));
+    let spellings = [
+        (".", "./data/"),
+        (".", absolute.to_str().unwrap()),
+        (".", linked.to_str().unwrap()),
+        ("other", "../data"),
+        ("data", "--staged"),
+    ];
+    for format in ["sarif", "gitlab", "github", "junit"] {
+        let report = |(directory, path)| {
+            let mut command = scratch.fmtlint(&format!("check --output-format {format} {path}"));
+            let out = command.current_dir(scratch.path(directory)).run().exits(1).out;
+            out.lines().filter(|line| !line.starts_with("<testsuite")).collect::<String>()
+        };
+        let plain = report((".", "data"));
+        assert!(plain.contains("\"data/a.fsa\"") || plain.contains("file=data/a.fsa,"), "{plain}");
+        spellings.into_iter().for_each(|spelling| assert_eq!(report(spelling), plain));
+    }
+}
+
+#[test]
+fn sarif_has_githubs_fingerprint_and_a_clean_uri_for_a_file_outside() {
+    let scratch = Scratch::with(&[("../data/a b.fsa", &damaged())]);
+    let sarif = jzon::parse(&scratch.run("check --output-format sarif ../work/../data").out).unwrap();
+    let result = &sarif["runs"][0]["results"][0];
+    let expected = format!("file://{}/data/a%20b.fsa", scratch.root.parent().unwrap().display());
+    assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], expected);
+    assert!(result["partialFingerprints"]["primaryLocationLineHash"].is_string());
+}

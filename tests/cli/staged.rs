@@ -5,18 +5,8 @@ use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::symlink;
 
+use crate::git::{committed, stage};
 use crate::support::*;
-
-fn committed(files: &[(&str, &[u8])]) -> Scratch {
-    let scratch = Scratch::repository(files);
-    scratch.git("commit -qm first");
-    scratch
-}
-
-fn stage(scratch: &Scratch, name: &str, bytes: &[u8]) {
-    scratch.write(name, bytes);
-    scratch.git("add -A");
-}
 
 #[test]
 fn the_index_is_judged_and_not_the_work_tree() {

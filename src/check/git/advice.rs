@@ -10,6 +10,7 @@ use crate::check::file;
 use crate::check::loader::CachedTree;
 use crate::check::record::{Cause, Report};
 use crate::check::subject::{Outcome, Subject};
+use crate::finding::Verdict;
 use crate::formats::file_format::Promise;
 use crate::paths;
 use crate::policy::{Policy, Scope};
@@ -59,7 +60,9 @@ impl Changes {
                     .iter_mut()
                     .for_each(|cause| conversion::add_prevention(cause, &self.tree, path)),
             }
-        } else if report.format.is_some() {
+        }
+        let is_blamed = report.cause.as_ref().is_some_and(|cause| cause.gitattributes.is_some());
+        if report.format.is_some() && report.verdict() < Verdict::Error && !is_blamed {
             Hazard::of_file(&self.tree, path, content).inspect(|hazard| hazard.raise(report, scope, None));
             if let Some((text, hazard)) = texts.find_map(|text| Some(text).zip(self.hazard_of_text(text))) {
                 hazard.raise(report, scope, Some(text));

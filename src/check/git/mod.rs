@@ -56,6 +56,7 @@ pub(crate) struct Changes {
 impl Changes {
     pub(crate) fn new(policy: &Policy, mut comparison: Comparison, request: Request<'_>) -> io::Result<Self> {
         settings::withhold_tracked_companions(policy, &comparison);
+        settings::require_flagged_companions(policy, &comparison)?;
         let mut notices = settings::config_warnings(policy, &comparison);
         let named = selection::narrow(policy, &mut comparison, request)?;
         let Comparison { occasion, tree, base, other_bases, history, mut warnings } = comparison;

@@ -1,9 +1,12 @@
 //! How the config, which is read from the disk, relates to the version that is checked.
 
 use std::collections::HashSet;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::advice;
+use crate::check::loader::CachedTree;
+use crate::formats::Format;
 use crate::paths;
 use crate::policy::Policy;
 use crate::policy::source::Source;
@@ -22,6 +25,14 @@ pub(super) fn withhold_tracked_companions(policy: &Policy, Comparison { tree, ba
     let tracked: HashSet<PathBuf> = named.filter(|path| is_tracked(path)).map(Path::to_owned).collect();
     base.tree.withhold(tracked.clone());
     tree.withhold(tracked);
+}
+
+/// Fails if a companion that a flag names is unusable.
+pub(super) fn require_flagged_companions(policy: &Policy, comparison: &Comparison) -> io::Result<()> {
+    let tree = CachedTree::over_disk(comparison.tree.clone());
+    let mut flagged =
+        Format::companion_kinds().filter_map(|kind| Some((kind, policy.flags.companions.get(kind.key)?)));
+    flagged.try_for_each(|(kind, path)| tree.references(kind, path).map(drop))
 }
 
 /// The config on the disk is the one in force, and only for the changed files. Either can surprise.

@@ -54,6 +54,7 @@ impl Git {
         let mut git = Command::new("git");
         git.args(SETTINGS.iter().flat_map(|&setting| ["-c", setting])).args(arguments).envs(VARIABLES);
         git.envs(self.work_tree.iter().map(|top| ("GIT_WORK_TREE", top)));
+        git.env_remove("GIT_ATTR_SOURCE");
         for kind in ["LITERAL", "GLOB", "NOGLOB", "ICASE"] {
             git.env_remove(format!("GIT_{kind}_PATHSPECS"));
         }

@@ -61,7 +61,7 @@ impl Sides<'_> {
     fn with_options(self, git: &Git, options: &[&str]) -> Command {
         let (mut command, sides) = match self {
             Self::Index(revision) => (
-                git.command(["diff-index", "--cached", "--ita-invisible-in-index"]),
+                git.command(["diff-index", "-r", "--cached", "--ita-invisible-in-index"]),
                 vec![revision.to_owned()],
             ),
             Self::Trees(old, new) => {
