@@ -43,6 +43,8 @@ mod sync;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
+mod draft;
+#[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
 mod watch;

@@ -125,8 +125,8 @@ impl Decoding<'_> {
                     Some(Excerpt { offset: window.offset, bytes: input.part(window.offset, window.length)? });
             }
         }
-        let is_compared = |field| self.scope.policy.compared_fields(format).any(|compared| compared == field);
-        outcome.snapshot = self.subject.keep.snapshot.then(|| Snapshot::take(&facts, marked, is_compared));
+        let is_kept = |field| self.scope.policy.keeps(format, field);
+        outcome.snapshot = self.subject.keep.snapshot.then(|| Snapshot::take(&facts, marked, is_kept));
         outcome.report = Some(report);
         Ok(())
     }

@@ -85,7 +85,7 @@ impl CachedTree {
     }
 
     /// The files that the companion at this absolute path names. It fails if the companion is unusable.
-    pub(super) fn references(&self, kind: &'static CompanionKind, path: &Path) -> io::Result<Vec<PathBuf>> {
+    pub(crate) fn references(&self, kind: &'static CompanionKind, path: &Path) -> io::Result<Vec<PathBuf>> {
         let tree = self.holding(path);
         let loader = TreeLoader { tree, scope: None, dependencies: RefCell::default() };
         let (loaded, _) = tree.named.get(kind, path, || tree.read(kind, path));

@@ -16,6 +16,17 @@ pub(crate) enum Skip {
 }
 
 impl Skip {
+    pub(crate) const ALL: [Self; 8] = [
+        Self::UnknownFormat,
+        Self::Link,
+        Self::Archive,
+        Self::Excluded,
+        Self::ExcludedDirectory,
+        Self::NotSelected,
+        Self::NotRegular,
+        Self::MacosAttributes,
+    ];
+
     /// Its name in JSON, what the summary calls one and several, and the reason with what to do about it.
     fn words(self) -> [&'static str; 4] {
         match self {

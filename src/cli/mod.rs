@@ -4,10 +4,12 @@ mod accept;
 mod check;
 mod config;
 mod dump;
+mod explain;
 mod fields;
 mod file_list;
 mod git;
 mod hook;
+mod init;
 mod manuals;
 mod one_file;
 mod options;
@@ -46,6 +48,8 @@ struct Cli {
 enum Command {
     /// Check files, directories, standard input, or git's index and commits
     Check(check::Arguments),
+    /// Draft a config from the files in this directory
+    Init(init::Arguments),
     /// Check files whenever they change
     Watch(watch::Arguments),
     /// List the violations that the daemon knows of
@@ -58,8 +62,8 @@ enum Command {
     Repair(repair::Arguments),
     /// List the rules, your own included
     Rules(rules::List),
-    /// Explain a rule
-    Explain(rules::Explain),
+    /// Explain a rule, a cause or a format
+    Explain(explain::Arguments),
     /// List the fields that your own rules can test
     Fields(fields::Arguments),
     /// Print the settings in force, and where each comes from
@@ -87,6 +91,7 @@ pub fn main() -> ExitCode {
     crate::check::panics::install_hook();
     let result = match command {
         Command::Check(arguments) => arguments.run(&global),
+        Command::Init(arguments) => arguments.run(&global),
         Command::Watch(arguments) => arguments.run(&global),
         Command::Status(arguments) => arguments.run(&global),
         Command::Accept(arguments) => arguments.run(&global),

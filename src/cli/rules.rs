@@ -1,4 +1,4 @@
-//! `fmtlint rules` and `fmtlint explain`
+//! `fmtlint rules`
 
 use std::io::{self, Write};
 
@@ -8,10 +8,9 @@ use serde_json::json;
 
 use super::options::Global;
 use super::{Exit, output};
-use crate::paths;
 use crate::policy::description::Description;
 use crate::policy::severity::{KnownRules, level_name};
-use crate::policy::{Flags, Policy, spelling};
+use crate::policy::{Flags, Policy};
 
 /// The form of a reference listing.
 #[derive(Debug, Clone, Copy, Default, ValueEnum)]
@@ -44,12 +43,6 @@ pub(super) struct List {
     /// The form of the list
     #[arg(long, value_name = "FORMAT", value_enum, default_value_t)]
     output_format: Listing,
-}
-
-#[derive(Debug, Args)]
-pub(super) struct Explain {
-    /// A rule's id, such as fsa/checksum
-    rule: String,
 }
 
 impl List {
@@ -90,36 +83,6 @@ fn markdown(out: &mut dyn Write, policy: &Policy, rules: &[Description<'_>]) -> 
         }
     }
     Ok(())
-}
-
-impl Explain {
-    pub(super) fn run(&self, global: &Global) -> Result<Exit> {
-        let policy = &global.policy(Flags::default())?;
-        let rule = Description::all(policy).find(|rule| rule.id == self.rule).ok_or_else(|| {
-            anyhow!(spelling::unknown("rule", &self.rule, Description::all(policy).map(|rule| rule.id)))
-        })?;
-        let strong = global.palette(&io::stdout()).strong;
-        let mut sections = vec![("What must hold", rule.summary.to_owned())];
-        match rule.definition {
-            None => sections.push(("If it does not", rule.detail.to_string())),
-            Some(definition) => {
-                let source = policy.typed(&policy.config.sources[definition.source].path);
-                sections.extend([
-                    ("Conditions", rule.detail.to_string()),
-                    ("Defined in", paths::shown(&source).to_string()),
-                ]);
-            }
-        }
-        sections.extend(rule.remedy.map(|remedy| ("Remedy", remedy.to_owned())));
-        output::print(|out| {
-            let (now, default) = (level(policy, &rule), level_name(rule.default));
-            let changed = if now == default { String::new() } else { format!("; {default} by default") };
-            writeln!(out, "{strong}{}{strong:#} ({now}{changed})", rule.id)?;
-            sections
-                .iter()
-                .try_for_each(|(heading, text)| writeln!(out, "\n{strong}{heading}{strong:#}\n  {text}"))
-        })
-    }
 }
 
 fn level(policy: &Policy, rule: &Description<'_>) -> &'static str {

@@ -23,6 +23,16 @@ pub enum Accident {
 }
 
 impl Accident {
+    pub(crate) const ALL: [Self; 7] = [
+        Self::LineEndings,
+        Self::ReEncoded,
+        Self::SevenBit,
+        Self::AppendedNewline,
+        Self::CutShort,
+        Self::ZeroFilled,
+        Self::BitFlip,
+    ];
+
     /// The name in reports, such as `line-endings`.
     pub fn id(self) -> &'static str {
         match self {
@@ -33,6 +43,45 @@ impl Accident {
             Self::CutShort => "cut-short",
             Self::ZeroFilled => "zero-filled",
             Self::BitFlip => "bit-flip",
+        }
+    }
+
+    pub(crate) fn description(self) -> &'static str {
+        match self {
+            Self::LineEndings => {
+                "A program took the file for text, and converted the bytes that look like line ends. FTP in ASCII mode, git and dos2unix do that."
+            }
+            Self::ReEncoded => {
+                "A program read the file as text, and saved it in another encoding. Editors and PowerShell's `>` do that."
+            }
+            Self::SevenBit => {
+                "The file passed through a channel that clears the high bit of each byte, such as old mail."
+            }
+            Self::AppendedNewline => "An editor or an end-of-file fixer added a line end to the file.",
+            Self::CutShort => "The end of the file is missing. A copy was interrupted, or the disk was full.",
+            Self::ZeroFilled => {
+                "Zeros replace part of the file, or follow it. A crash, an unfinished download or a tape's padding does that."
+            }
+            Self::BitFlip => "One bit of the file changed. Failing memory or a failing disk does that.",
+        }
+    }
+
+    /// What to do about a file that cannot be repaired.
+    pub(crate) fn remedy(self) -> &'static str {
+        match self {
+            Self::LineEndings => {
+                "copy the file again in binary mode; in git, mark it `-text` in .gitattributes"
+            }
+            Self::ReEncoded => {
+                "copy the file again, and keep it away from editors and whatever reads it as text"
+            }
+            Self::SevenBit => "copy the file again over a channel that carries all eight bits",
+            Self::AppendedNewline => {
+                "copy the file again, and exclude it from editors and end-of-file fixers"
+            }
+            Self::CutShort => "copy or build the file again, and check that the disk has room for it",
+            Self::ZeroFilled => "restore the file from a backup, or build it again",
+            Self::BitFlip => "copy or build the file again, and test the memory and the disk that held it",
         }
     }
 }
@@ -54,24 +103,7 @@ pub struct Cause {
 impl Cause {
     /// A cause with the remedy for a file that cannot be repaired.
     pub(super) fn new(accident: Accident, evidence: Evidence, message: impl Into<String>) -> Self {
-        let remedy = match accident {
-            Accident::LineEndings => {
-                "copy the file again in binary mode; in git, mark it `-text` in .gitattributes"
-            }
-            Accident::ReEncoded => {
-                "copy the file again, and keep it away from editors and whatever reads it as text"
-            }
-            Accident::SevenBit => "copy the file again over a channel that carries all eight bits",
-            Accident::AppendedNewline => {
-                "copy the file again, and exclude it from editors and end-of-file fixers"
-            }
-            Accident::CutShort => "copy or build the file again, and check that the disk has room for it",
-            Accident::ZeroFilled => "restore the file from a backup, or build it again",
-            Accident::BitFlip => {
-                "copy or build the file again, and test the memory and the disk that held it"
-            }
-        };
-        Self { accident, evidence, message: message.into(), remedy }
+        Self { accident, evidence, message: message.into(), remedy: accident.remedy() }
     }
 
     pub(super) fn proven(accident: Accident, message: impl Into<String>) -> Self {

@@ -26,6 +26,11 @@ pub(crate) trait FileFormat: Accidents + Sync {
 
     fn fields(&self) -> &'static [Field];
 
+    /// The fields from which `fmtlint init` drafts rules.
+    fn traits(&self) -> &'static [(&'static str, Trait)] {
+        &[]
+    }
+
     /// Writes the structure of one of its own models.
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result;
 
@@ -64,6 +69,19 @@ pub(crate) enum Promise {
     /// A few other tools use the ending.
     Likely,
     Certain,
+}
+
+/// How a field behaves while a file is built again and again for the same use.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Trait {
+    /// It stays the same.
+    Fixed,
+    /// It stays 0 if it is 0.
+    Zero,
+    /// It stays true if it is true.
+    True,
+    /// It counts the content, so a steep drop is a loss.
+    Count,
 }
 
 /// A format whose files need not fit in memory.

@@ -7,12 +7,12 @@ use super::file_format::FileFormat;
 use super::{Context, Decoded, Field, Outline, Probe, Recognition};
 
 macro_rules! registry {
-    ($($(#[$doc:meta])* $variant:ident => $module:ident::$model:ident,)*) => {
+    ($(#[doc = $doc:literal] $variant:ident => $module:ident::$model:ident,)*) => {
         /// A file format that fmtlint checks.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Format {
-            $($(#[$doc])* $variant,)*
+            $(#[doc = $doc] $variant,)*
         }
 
         /// The decoded structure of a file of any format.
@@ -20,7 +20,7 @@ macro_rules! registry {
         #[non_exhaustive]
         #[allow(clippy::large_enum_variant, reason = "one lives on the stack while a file is checked")]
         pub enum Model<'a> {
-            $($(#[$doc])* $variant(super::$module::$model<'a>),)*
+            $(#[doc = $doc] $variant(super::$module::$model<'a>),)*
             /// The data dictionary of an XPAT database. It has none of the format's fields.
             XpatDictionary(super::xpat::DataDictionary),
         }
@@ -32,6 +32,10 @@ macro_rules! registry {
             /// The name used in rule ids, flags and configs.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => stringify!($module),)* }
+            }
+
+            pub(crate) fn description(self) -> &'static str {
+                match self { $(Self::$variant => $doc.trim_start(),)* }
             }
 
             pub(crate) fn spec(self) -> &'static dyn FileFormat {
@@ -52,15 +56,15 @@ macro_rules! registry {
 }
 
 registry! {
-    /// flex serialized scanner tables.
+    /// The tables of a scanner, as flex writes them with `--tables-file`.
     Flex => flex::Tables,
-    /// A Vespa FSA dictionary.
+    /// A dictionary of Vespa, the search engine, as `makefsa` writes it.
     Fsa => fsa::Dictionary,
-    /// Plotnik query bytecode.
+    /// The bytecode of a Plotnik query over tree-sitter syntax trees.
     Ptkq => ptkq::Module,
-    /// A Cedar Tioga document.
+    /// A document of Tioga, the editor of Xerox's Cedar system.
     Tioga => tioga::Document,
-    /// An XPAT export, region file or index.
+    /// An export, region file, index or data dictionary of XPAT, the search engine.
     Xpat => xpat::Export,
 }
 

@@ -26,7 +26,7 @@ const KEYS: [&str; 10] = [
     "rule",
     "watch",
 ];
-const SIZE_LIMIT: u64 = 1 << 20;
+pub const SIZE_LIMIT: u64 = 1 << 20;
 const MOST_RULE_FILES: usize = 100;
 const SIZE_LIMIT_OF_ALL: usize = 8 << 20;
 

@@ -68,6 +68,8 @@ pub struct Policy {
     pub base: PathBuf,
     /// With its path, once it is [loaded](Self::load_baseline).
     pub baseline: Option<(PathBuf, Baseline)>,
+    /// Whether snapshots hold the fields from which rules are drafted.
+    pub keeps_traits: bool,
     selection: Selection,
     excluded_by_flags: Vec<Pattern>,
     skipped_formats: Vec<Format>,
@@ -126,6 +128,7 @@ impl Policy {
                 .map_err(too_complex)?,
             excluded_by_flags: exclude,
             baseline: None,
+            keeps_traits: false,
             rules,
             config,
             flags,
@@ -171,11 +174,12 @@ impl Policy {
         self.excluded.iter().any(|globs| globs.covers(&self.base, path))
     }
 
-    /// The fields of `format` that some rule compares with the last accepted version.
-    pub fn compared_fields(&self, format: Format) -> impl Iterator<Item = FieldRef> {
-        let rules = self.config.rules.iter().filter(move |rule| rule.format == format);
-        let conditions = rules.flat_map(UserRule::conditions);
-        conditions.filter(|condition| condition.compares_versions()).map(|condition| condition.field)
+    /// Whether a snapshot must hold this field even if it is a list or costly, as when a rule compares it.
+    pub fn keeps(&self, format: Format, field: FieldRef) -> bool {
+        let mut conditions =
+            self.config.rules.iter().filter(|rule| rule.format == format).flat_map(UserRule::conditions);
+        conditions.any(|condition| condition.compares_versions() && condition.field == field)
+            || self.keeps_traits && format.spec().traits().iter().any(|&(name, _)| name == field.name)
     }
 
     /// The companions that the flags and the overrides name.

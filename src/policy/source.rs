@@ -96,6 +96,9 @@ impl Source {
             None if self.text.starts_with("{\\rtf") => {
                 self.error(0, "the file is rich text; save it as plain text")
             }
+            None if self.text.starts_with("```") => {
+                self.error(0, "the file starts with a Markdown fence; remove it")
+            }
             None => self.error(offset, message),
         }
     }

@@ -59,6 +59,28 @@ fn rules_are_listed_and_explained() {
 }
 
 #[test]
+fn every_id_that_a_report_prints_is_explained() {
+    let scratch = Scratch::new();
+    let records = scratch
+        .fmtlint("check --output-format jsonl --show-skipped samples")
+        .current_dir(project())
+        .run()
+        .records();
+    let ids = |record: &serde_json::Value| {
+        let ids =
+            [&record["format"], &record["skipped"], &record["cause"]["id"], &record["cause"]["evidence"]];
+        ids.map(|id| id.as_str().map(str::to_owned))
+    };
+    let ids: std::collections::BTreeSet<String> = records.iter().flat_map(ids).flatten().collect();
+    assert!(ids.len() >= 9, "{ids:?}");
+    for id in ids {
+        assert!(scratch.run(&format!("explain {id}")).exits(0).out.starts_with(&format!("{id} (")));
+    }
+    scratch.run("explain cause[bit-flip]:").exits(0).says("One bit");
+    scratch.run("explain FLEX/*").exits(0).says("--scanner FILE");
+}
+
+#[test]
 fn completions_and_manual_pages_come_from_the_definition() {
     let scratch = Scratch::new();
     for shell in ["bash", "zsh", "fish"] {

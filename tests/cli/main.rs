@@ -12,6 +12,7 @@ mod docs;
 mod dump;
 mod git;
 mod hook;
+mod init;
 mod repair;
 mod reports;
 mod settings;

@@ -160,9 +160,12 @@ fn a_baseline_survives_editing_by_hand() {
     let without_last: Vec<&str> = written.lines().filter(|line| !line.contains("b.fsa")).collect();
     scratch.write("known.json", without_last.join("\r\n"));
     scratch.check("--baseline known.json").gives(&["d/a.fsa valid", "d/b.fsa error fsa/checksum"]);
-    for (text, refusal) in
-        [(written.replace("},", "}"), "a comma is missing"), (String::new(), "the file is empty")]
-    {
+    for (text, refusal) in [
+        (written.replace("},", "}"), "a comma is missing"),
+        (String::new(), "the file is empty"),
+        (format!("// known\n{written}"), "no comments"),
+        (format!("```json\n{written}```"), "Markdown fence"),
+    ] {
         scratch.write("known.json", text);
         scratch.check("--baseline known.json").refuses(refusal);
     }

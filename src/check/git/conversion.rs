@@ -10,6 +10,8 @@ use crate::damage::{Accident, Evidence};
 use crate::source::git::{Attributes, GitTree};
 use crate::source::{Content, Disk, Tree};
 
+pub(crate) const FILTER_CAUSE: &str = "git-filter";
+
 /// Whether the report shows damage that a conversion could have done.
 pub(super) fn is_damaged(report: &Report) -> bool {
     let is_malformed =
@@ -28,8 +30,8 @@ pub(super) fn blame(tree: &GitTree, culprit: &Path, what: &str) -> Option<Cause>
         let attributes = (!is_same(&on_disk, &staged)).then(|| tree.staged_under(culprit))??;
         let (id, attribute) = match (&attributes.encoding, attributes.other_filter()) {
             (Some(encoding), _) => (Accident::ReEncoded.id(), format!("working-tree-encoding={encoding}")),
-            (None, Some(filter)) => ("git-filter", format!("filter={filter}")),
-            (None, None) => ("git-filter", attributes.ident.then(|| "ident".to_owned())?),
+            (None, Some(filter)) => (FILTER_CAUSE, format!("filter={filter}")),
+            (None, None) => (FILTER_CAUSE, attributes.ident.then(|| "ident".to_owned())?),
         };
         (id, format!("applied the attribute `{attribute}`"), attributes)
     };

@@ -18,7 +18,9 @@ use std::sync::{Arc, Mutex};
 pub(crate) use selection::Request;
 
 use self::checkout::Hazard;
+pub(crate) use self::conversion::FILTER_CAUSE;
 use self::history::{History, Version};
+pub(crate) use self::prevention::attributes_pattern;
 use super::file;
 use super::loader::CachedTree;
 use super::record::Cause;

@@ -26,7 +26,7 @@ impl Prevention {
             inside.find(|directory| source.metadata(&directory.join(ATTRIBUTES_FILE), false).is_ok());
         let nearest = nearest.unwrap_or(tree.top());
 
-        let mut line = pattern(&paths::relative(nearest, file)) + " -text";
+        let mut line = attributes_pattern(&paths::relative(nearest, file)) + " -text";
         line.extend(attributes.ident.then_some(" -ident"));
         line.extend(attributes.encoding.is_some().then_some(" !working-tree-encoding"));
         line.extend(attributes.other_filter().is_some().then_some(" -filter"));
@@ -36,7 +36,7 @@ impl Prevention {
 }
 
 /// A pattern for every file with this customary ending, or else for this file alone.
-fn pattern(path: &Path) -> String {
+pub(crate) fn attributes_pattern(path: &Path) -> String {
     let name = paths::bytes(path);
     let mut suffixes = Format::ALL.iter().flat_map(|format| format.suffixes());
     if let Some(suffix) = suffixes.find(|suffix| name.ends_with(suffix.as_bytes())) {

@@ -5,7 +5,7 @@ use std::{fmt, io};
 
 use super::companions;
 use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
-use crate::formats::file_format::{FileFormat, Promise};
+use crate::formats::file_format::{FileFormat, Promise, Trait};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -34,6 +34,15 @@ impl FileFormat for Spec {
 
     fn fields(&self) -> &'static [Field] {
         super::fields::FIELDS
+    }
+
+    fn traits(&self) -> &'static [(&'static str, Trait)] {
+        &[
+            ("set_count", Trait::Fixed),
+            ("sets[].name", Trait::Fixed),
+            ("sets[].layout", Trait::Fixed),
+            ("file_size", Trait::Count),
+        ]
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::formats::file_format::{FileFormat, Promise};
+use crate::formats::file_format::{FileFormat, Promise, Trait};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -31,6 +31,17 @@ impl FileFormat for Spec {
 
     fn fields(&self) -> &'static [Field] {
         super::fields::FIELDS
+    }
+
+    fn traits(&self) -> &'static [(&'static str, Trait)] {
+        &[
+            ("has_perfect_hash", Trait::True),
+            ("data_type", Trait::Fixed),
+            ("words", Trait::Count),
+            ("words_not_utf8", Trait::Zero),
+            ("words_with_capitals", Trait::Zero),
+            ("words_ending_in_cr", Trait::Zero),
+        ]
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -5,7 +5,7 @@ use std::{fmt, io};
 
 use super::companions;
 use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
-use crate::formats::file_format::FileFormat;
+use crate::formats::file_format::{FileFormat, Trait};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -29,6 +29,15 @@ impl FileFormat for Spec {
 
     fn fields(&self) -> &'static [Field] {
         super::fields::FIELDS
+    }
+
+    fn traits(&self) -> &'static [(&'static str, Trait)] {
+        &[
+            ("version", Trait::Fixed),
+            ("linked", Trait::Fixed),
+            ("entrypoints[].name", Trait::Fixed),
+            ("entrypoints_count", Trait::Count),
+        ]
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::formats::file_format::FileFormat;
+use crate::formats::file_format::{FileFormat, Trait};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -26,6 +26,10 @@ impl FileFormat for Spec {
 
     fn fields(&self) -> &'static [Field] {
         super::fields::FIELDS
+    }
+
+    fn traits(&self) -> &'static [(&'static str, Trait)] {
+        &[("framed", Trait::True), ("file_size", Trait::Count)]
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -6,7 +6,7 @@ use std::{fmt, io};
 use super::{Stream, companions, dictionary, header};
 use crate::catalogue::{Rule, xpat as rule};
 use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
-use crate::formats::file_format::{FileFormat, Promise, StreamDecoder, Streaming};
+use crate::formats::file_format::{FileFormat, Promise, StreamDecoder, Streaming, Trait};
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 /// The rules about a dictionary or a text. Their messages name the cause.
@@ -53,6 +53,10 @@ impl FileFormat for Spec {
 
     fn fields(&self) -> &'static [Field] {
         super::fields::FIELDS
+    }
+
+    fn traits(&self) -> &'static [(&'static str, Trait)] {
+        &[("file_type", Trait::Fixed), ("pointers", Trait::Count)]
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -96,15 +96,17 @@ impl Baseline {
 fn locate(source: &Source, error: &serde_json::Error) -> SourceError {
     let text = error.to_string();
     let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
-    let cause = match cause {
-        _ if source.text.trim().is_empty() => "the file is empty",
-        "expected `,` or `]`" => "a comma is missing between two entries",
-        "invalid escape" => "a backslash starts an escape; separate names with /",
-        cause => cause,
-    };
     // serde_json counts columns in bytes.
     let lines_before = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
     let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    let cause = match (cause, source.text.as_bytes().get(offset)) {
+        _ if source.text.trim().is_empty() => "the file is empty",
+        (_, Some(b'/' | b'#')) if cause != "invalid escape" => "JSON has no comments",
+        ("expected `,` or `]`", _) => "a comma is missing between two entries",
+        ("invalid escape", _) => "a backslash starts an escape; separate names with /",
+        _ if cause.ends_with("expected u64") => "the version must be a whole number, without quotes",
+        _ => cause,
+    };
     source.syntax_error(offset, format_args!("not a baseline: {cause}"))
 }
 
