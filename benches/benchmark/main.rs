@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench benchmark -- [SECTION]... [FILE]...`; docs/performance.md describes the method.
 
+mod archives;
 mod daemon;
 mod grammar;
 mod hook;
@@ -28,11 +29,13 @@ struct Section {
     run: fn(&Scratch) -> Result<Table>,
 }
 
-const SECTIONS: [Section; 9] = [
+const SECTIONS: [Section; 11] = [
     Section { name: "large", title: "One large file", run: large::generated },
     Section { name: "many", title: "Many files", run: many::files },
     Section { name: "rules", title: "Users' rules", run: many::rules },
     Section { name: "grammar", title: "A large grammar", run: grammar::run },
+    Section { name: "archives", title: "Archives", run: archives::archives },
+    Section { name: "manifests", title: "Manifests", run: archives::manifests },
     Section { name: "hook", title: "The hook and ranges", run: hook::run },
     Section { name: "daemon", title: "The daemon", run: daemon::run },
     Section { name: "scaling", title: "Ten times the input", run: scaling::run },

@@ -69,6 +69,13 @@ impl LinterBuilder {
         self
     }
 
+    /// Holds files to the checksums in this manifest. [`Linter::check_path`] also reports the listed files under its
+    /// path that are missing. Call it once for each.
+    pub fn manifest(mut self, path: impl Into<PathBuf>) -> Self {
+        self.flags.manifests.push(path.into());
+        self
+    }
+
     /// Takes every file to be in this format, like `--as`.
     pub fn format(mut self, format: Format) -> Self {
         self.flags.format = Some(format);

@@ -8,6 +8,7 @@ use super::budget::Budget;
 use super::detect::Claim;
 use super::input::{CHUNK, Input, Pages};
 use super::loader::Companions;
+use super::manifest::Hashers;
 use super::record::{Cause, Excerpt, Report};
 use super::subject::{Outcome, Subject};
 use crate::damage;
@@ -36,16 +37,22 @@ impl Decoding<'_> {
         let Some(streaming) = streaming else {
             let bytes = input.bytes().unwrap_or_default();
             outcome.hash = self.subject.keep.hash.then(|| ContentHash::of(bytes));
-            return self.conclude(&self.claim.format.decode(bytes, &context), input, &context, outcome);
+            let decode = || self.claim.format.decode(bytes, &context);
+            let decoded;
+            (decoded, outcome.digests) = Hashers::beside(self.subject.listing, bytes, decode);
+            return self.conclude(&decoded, input, &context, outcome);
         };
 
         let mut stream = streaming.start(&context);
         let mut hasher = self.subject.keep.hash.then(Xxh3Default::new);
+        let mut hashers = Hashers::new(self.subject.listing);
         input.stream(|chunk| {
+            hashers.feed(chunk);
             stream.feed(chunk);
             hasher.iter_mut().for_each(|hasher| hasher.update(chunk));
         })?;
         outcome.hash = hasher.map(|hasher| ContentHash(hasher.digest128()));
+        outcome.digests = hashers.finish();
         let decoded = stream.finish();
         if !decoded.findings.kept().is_empty() && input.size <= input.limit.min(Budget::EXEMPT) {
             input.load()?;

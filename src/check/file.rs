@@ -11,6 +11,7 @@ use super::error::Error;
 use super::identify::{Identity, formats_that_may_list, identify};
 use super::input::Input;
 use super::loader::CachedTree;
+use super::manifest::Hashers;
 use super::record::Report;
 use super::skip::Skip;
 use super::subject::{Origin, Outcome, Subject};
@@ -126,6 +127,11 @@ fn examine(
     }
     if subject.keep.hash && !report.findings.is_empty() {
         outcome.hash = Some(hash(content)?);
+    }
+    let mut hashers = Hashers::new(subject.listing);
+    if !hashers.is_empty() {
+        input.stream(|chunk| hashers.feed(chunk))?;
+        outcome.digests = hashers.finish();
     }
     outcome.report = Some(report);
     Ok(())

@@ -9,6 +9,7 @@ use super::dependency::Dependency;
 use super::error::Error;
 use super::file;
 use super::loader::CachedTree;
+use super::manifest::{self, Listing};
 use super::record::Record;
 use super::run::{CheckResult, Run};
 use super::subject::{Keep, Origin, Outcome, Subject};
@@ -46,7 +47,10 @@ impl Linter {
         let path = path.as_ref();
         // A file that is really named `-` must not pass for standard input.
         let root = if path.as_os_str() == "-" { Path::new(".").join(path) } else { path.to_owned() };
-        self.records(Run::walk(&self.policy, CachedTree::disk(), &[root], WalkOptions::default()))
+        let roots = [root];
+        let mut run = Run::walk(&self.policy, CachedTree::disk(), &roots, WalkOptions::default());
+        run.confine_manifests(&roots);
+        self.records(run)
     }
 
     /// Checks `bytes` as if they were the file at `path`: that name's settings apply, and the companions that lie
@@ -98,7 +102,9 @@ impl Linter {
 
     pub(crate) fn check_content(&self, subject: Subject<'_>, content: io::Result<Content>) -> Outcome {
         let keep = Keep { hash: subject.keep.hash || self.policy.baseline.is_some(), ..subject.keep };
-        let mut outcome = file::check(&self.policy, Subject { keep, ..subject }, content);
+        let listing = Listing::of(&self.policy, subject.path);
+        let subject = Subject { keep, listing: listing.as_ref(), ..subject };
+        let mut outcome = manifest::check(&self.policy, subject, content);
         outcome
             .report
             .iter_mut()

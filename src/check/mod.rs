@@ -18,6 +18,7 @@ mod input;
 mod judge;
 mod linter;
 mod loader;
+pub(crate) mod manifest;
 mod outputs;
 pub(crate) mod panics;
 pub(crate) mod pool;

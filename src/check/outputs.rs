@@ -22,8 +22,14 @@ pub(crate) fn is_input<'a>(
     };
     let real = real_name(path);
     let baselines = policy.baseline.iter().map(|(path, _)| path).chain(&policy.config.baseline);
-    let configs =
-        policy.config.sources.iter().map(|source| &source.path).chain(baselines).map(PathBuf::as_path);
+    let configs = policy
+        .config
+        .sources
+        .iter()
+        .map(|source| &source.path)
+        .chain(baselines)
+        .chain(&policy.flags.manifests)
+        .map(PathBuf::as_path);
     let mut read =
         named.map(PathBuf::as_path).chain(configs).chain(policy.named_companions().map(|(_, path)| path));
     (!exists || real.is_file())

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::dependency::Dependency;
 use super::loader::CachedTree;
+use super::manifest::Listing;
 use super::record::{Record, Report};
 use super::skip::Skip;
 use crate::platform;
 use crate::policy::Policy;
 use crate::policy::baseline::ContentHash;
 use crate::policy::facts::Snapshot;
+use crate::policy::manifest::Digest;
 use crate::source::archive::ArchiveKind;
 
 /// A file to check.
@@ -22,6 +24,8 @@ pub(crate) struct Subject<'a> {
     pub origin: Origin,
     /// The last accepted version.
     pub previous: Option<&'a Snapshot>,
+    /// What manifests say of it.
+    pub listing: Option<&'a Listing>,
     pub keep: Keep,
 }
 
@@ -50,6 +54,8 @@ pub(crate) struct Outcome {
     /// It is an archive, whose members are still to be checked.
     pub archive: Option<ArchiveKind>,
     pub hash: Option<ContentHash>,
+    /// Those that its listing needs.
+    pub digests: Vec<Digest>,
     pub snapshot: Option<Snapshot>,
     pub dependencies: Vec<Dependency>,
 }
@@ -62,7 +68,7 @@ impl Outcome {
 
 impl<'a> Subject<'a> {
     pub(crate) fn new(tree: &'a CachedTree, path: &'a Path, origin: Origin) -> Self {
-        Self { tree, path, origin, previous: None, keep: Keep::default() }
+        Self { tree, path, origin, previous: None, listing: None, keep: Keep::default() }
     }
 
     /// The same file, to be remembered as a previous version.

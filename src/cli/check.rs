@@ -9,11 +9,13 @@ use clap::Args;
 use indicatif::ProgressBar;
 
 use super::git::{GitOptions, Runs};
+use super::manifest::ManifestOptions;
 use super::options::{BaselineOptions, Global, Reading, Selecting, real_file};
 use super::other_configs::OtherConfigs;
 use super::reporting::{ReportOptions, Reporting};
 use super::{Exit, file_list, progress};
 use crate::check::baseline::{BaselineFilter, BaselineWriter};
+use crate::check::manifest::ManifestWriter;
 use crate::check::walk::WalkOptions;
 use crate::check::{CachedTree, CheckResult, Run, Skip};
 use crate::paths;
@@ -48,6 +50,11 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with = "baseline", value_parser = real_file())]
     write_baseline: Option<PathBuf>,
     #[command(flatten)]
+    manifests: ManifestOptions,
+    /// Record the SHA-256 of every file, of whatever format, in this manifest
+    #[arg(long, value_name = "FILE", conflicts_with = "in_git")]
+    write_manifest: Option<PathBuf>,
+    #[command(flatten)]
     git: GitOptions,
     #[command(flatten)]
     selecting: Selecting,
@@ -61,7 +68,7 @@ impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
         let started = Instant::now();
         let flags = Flags { deny_warnings: self.report.deny_warnings, ..self.reading.flags(&self.selecting) };
-        let policy = self.git.policy(global, flags)?;
+        let policy = self.git.policy(global, self.manifests.add_to(flags))?;
         let policy = &if self.write_baseline.is_some() { policy } else { self.known.load(policy)? };
         let roots = &self.roots()?;
         for root in roots.iter().filter(|root| policy.excludes_directory(root) && root.is_dir()) {
@@ -71,10 +78,12 @@ impl Arguments {
         let mut filter = BaselineFilter::new(policy);
         let mut writer =
             self.write_baseline.as_deref().map(|path| BaselineWriter::new(policy, path)).transpose()?;
+        let manifest =
+            self.write_manifest.as_deref().map(|path| ManifestWriter::new(policy, path)).transpose()?;
         let (runs, keep_hashes) = (self.plan(policy, roots)?, filter.is_some() || writer.is_some());
         let mut other_configs = OtherConfigs::new(global, policy);
 
-        let named = [&self.files_from, &self.previous, &self.write_baseline];
+        let named = [&self.files_from, &self.previous, &self.write_baseline, &self.write_manifest];
         let mut reporting =
             Reporting::begin(&self.report, global, policy, roots.iter().chain(named.into_iter().flatten()))?;
         let (mut exit, mut flow) = (Exit::Clean, ControlFlow::Continue(()));
@@ -102,12 +111,15 @@ impl Arguments {
             } else {
                 reporting.add(&record)
             };
-            // A baseline is written whole, whoever is listening.
-            if self.write_baseline.is_some() { ControlFlow::Continue(()) } else { flow }
+            // A baseline or a manifest is written whole, whoever is listening.
+            if self.write_baseline.is_some() || manifest.is_some() { ControlFlow::Continue(()) } else { flow }
         };
         for run in runs {
             let mut run = run?;
-            run.keep_hashes = keep_hashes;
+            (run.keep_hashes, run.writer) = (keep_hashes, manifest.as_ref());
+            if !self.paths.is_empty() || self.files_from.is_some() {
+                run.confine_manifests(roots);
+            }
             progress::with_bar(
                 !self.report.quiet,
                 || run.entries(),
@@ -121,6 +133,10 @@ impl Arguments {
             global.complain("error", format_args!("{} was not written, {why}", paths::shown(path)));
         } else if let Some(writer) = writer {
             writer.finish().context("cannot write the baseline")?;
+        }
+        if let Some(Err(error)) = manifest.map(ManifestWriter::finish) {
+            global.complain("error", error);
+            exit = Exit::Trouble;
         }
         let searched: &[PathBuf] = if self.git.is_used() || flow.is_break() { &[] } else { roots };
         if let Some(stale) = filter.and_then(|filter| filter.finish(searched)) {

@@ -45,7 +45,7 @@ struct JsonDump<'a> {
 
 impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
-        let file = self.file.open(global)?;
+        let file = self.file.open(global, None)?;
         let record = file.record();
         let printed = file.with_whole(|format, bytes, context| {
             output::print(|out| {

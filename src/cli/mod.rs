@@ -10,6 +10,7 @@ mod file_list;
 mod git;
 mod hook;
 mod init;
+mod manifest;
 mod manuals;
 mod one_file;
 mod options;

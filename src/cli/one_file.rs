@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
+use super::manifest::ManifestOptions;
 use super::options::{Global, Reading, Selecting};
+use crate::check::manifest::{self, Listing};
 use crate::check::{CachedTree, Linter, Origin, Record, Subject, archive};
 use crate::formats::{Context, Format};
 use crate::paths;
@@ -28,8 +30,10 @@ pub(super) struct Opened<'a> {
 }
 
 impl OneFile {
-    pub(super) fn open(&self, global: &Global) -> Result<Opened<'_>> {
-        let (linter, tree) = (global.linter(self.reading.flags(&Selecting::default()))?, CachedTree::disk());
+    pub(super) fn open(&self, global: &Global, manifests: Option<&ManifestOptions>) -> Result<Opened<'_>> {
+        let flags = self.reading.flags(&Selecting::default());
+        let flags = manifests.into_iter().fold(flags, |flags, manifests| manifests.add_to(flags));
+        let (linter, tree) = (global.linter(flags)?, CachedTree::disk());
         let (content, around) = archive::open_named(&linter.policy, &tree, &self.path);
         if let Some(fault) = around.fault {
             global.complain("warning", fault);
@@ -42,7 +46,8 @@ impl OneFile {
         };
         let shown = paths::shown(&self.path);
         ensure!(
-            archive::kind(&opened.linter.policy, opened.subject(), &opened.content).is_none(),
+            archive::kind(&opened.linter.policy, opened.subject(), &opened.content).is_none()
+                || opened.listing().is_some(),
             "{shown} is an archive; name a member, as in {shown}!/NAME"
         );
         Ok(opened)
@@ -61,6 +66,17 @@ impl Opened<'_> {
         job: impl FnOnce(Format, &[u8], &Context<'_>) -> T,
     ) -> Result<Option<T>> {
         self.linter.with_whole(self.subject(), &self.content, job).with_context(|| cannot_read(self.path))
+    }
+
+    /// What the manifests say of the file.
+    pub(super) fn listing(&self) -> Option<Listing> {
+        Listing::of(&self.linter.policy, self.path)
+    }
+
+    /// Calls `job` with the whole file, of whatever format.
+    pub(super) fn with_bytes<T>(&self, job: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        manifest::with_bytes(&self.content, self.linter.policy.max_file_size(), job)
+            .with_context(|| cannot_read(self.path))
     }
 
     fn subject(&self) -> Subject<'_> {

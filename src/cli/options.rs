@@ -138,7 +138,7 @@ impl Reading {
             companions,
             single_set,
             max_file_size,
-            deny_warnings: false,
+            ..Flags::default()
         }
     }
 }

@@ -24,7 +24,6 @@ const CONVERSIONS: [(&[u8], &[u8], &str); 6] = [
 ///
 /// Each of a fixed number of searches tries as many candidates as one in [`diagnose`](super::diagnose) does, so the
 /// time is linear. The remedy does not mention `fmtlint repair`, which has no such test of the original.
-#[allow(dead_code, reason = "for checks that know a digest of the original")]
 pub(crate) fn undo_matching(
     bytes: &[u8],
     mut is_original: impl FnMut(&[u8]) -> bool,

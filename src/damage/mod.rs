@@ -38,7 +38,6 @@ mod suffix;
 mod zeros;
 
 pub use cause::{Accident, Cause};
-#[allow(unused_imports, reason = "for checks that know a digest of the original")]
 pub(crate) use matching::undo_matching;
 pub use recognise::recognise;
 pub use repair::{Refusal, Repair, repair};

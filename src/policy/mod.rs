@@ -13,6 +13,7 @@ pub mod description;
 mod document;
 pub mod facts;
 pub mod globs;
+pub mod manifest;
 pub mod pattern;
 mod prefilter;
 pub mod severity;
@@ -32,6 +33,7 @@ use self::baseline::Baseline;
 use self::config::{Config, Override};
 use self::facts::{Facts, FieldRef};
 use self::globs::Globs;
+use self::manifest::Manifest;
 use self::pattern::Pattern;
 use self::prefilter::Prefilter;
 use self::severity::{KnownRules, Level, Selection};
@@ -57,6 +59,7 @@ pub struct Flags {
     pub companions: BTreeMap<String, PathBuf>,
     pub single_set: bool,
     pub archives: bool,
+    pub manifests: Vec<PathBuf>,
 }
 
 /// A config and the flags, checked and compiled.
@@ -70,6 +73,7 @@ pub struct Policy {
     pub baseline: Option<(PathBuf, Baseline)>,
     /// Whether snapshots hold the fields from which rules are drafted.
     pub keeps_traits: bool,
+    pub manifests: Vec<Manifest>,
     selection: Selection,
     excluded_by_flags: Vec<Pattern>,
     skipped_formats: Vec<Format>,
@@ -129,6 +133,11 @@ impl Policy {
             excluded_by_flags: exclude,
             baseline: None,
             keeps_traits: false,
+            manifests: flags
+                .manifests
+                .iter()
+                .map(|path| Manifest::load(path, &base))
+                .collect::<Result<_, _>>()?,
             rules,
             config,
             flags,

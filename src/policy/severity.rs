@@ -162,6 +162,7 @@ impl Selection {
         let is_implied = || {
             [file::UNRECOGNISED, file::WRONG_CONTENT, file::LFS_POINTER, file::FORMAT_LOST, file::BIT_ROT]
                 .iter()
+                .chain(&[file::DIGEST, file::MISSING, file::UNLISTED, file::BAG])
                 .any(|rule| rule.id == id)
         };
         let is_left_out = !self.select.is_empty() && !is_implied();

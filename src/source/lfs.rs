@@ -12,6 +12,12 @@ pub(crate) struct Pointer {
     pub size: u64,
 }
 
+impl std::fmt::Display for Pointer {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "this is a Git LFS pointer, not the {} bytes that it stands for", self.size)
+    }
+}
+
 impl Pointer {
     pub(crate) fn of(content: &Content) -> Option<Self> {
         (content.size() < LONGEST_POINTER).then(|| Self::parse(&content.part(0, content.size()).ok()?))?

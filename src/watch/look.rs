@@ -47,8 +47,14 @@ impl Job {
     pub(super) fn run(self) -> Look {
         let Self { ticket, policy, companions, previous, origin } = self;
         let keep = Keep { hash: true, snapshot: true };
-        let subject =
-            Subject { tree: &companions, path: &ticket.path, origin, previous: previous.as_ref(), keep };
+        let subject = Subject {
+            tree: &companions,
+            path: &ticket.path,
+            origin,
+            previous: previous.as_ref(),
+            listing: None,
+            keep,
+        };
         let outcome = Linter { policy }.check(subject);
         Look { ticket, outcome }
     }

@@ -2,6 +2,7 @@
 
 mod archive_faults;
 mod archives;
+mod bags;
 mod baseline;
 mod check;
 mod companions;
@@ -13,6 +14,7 @@ mod dump;
 mod git;
 mod hook;
 mod init;
+mod manifests;
 mod repair;
 mod reports;
 mod settings;

@@ -33,6 +33,7 @@ replay! {
     git: GIT,
     linter: LINTER,
     ptkq_grammar: PTKQ_GRAMMAR,
+    manifest: MANIFEST,
     ptkq_raw: PTKQ_RAW,
     ptkq_structured: PTKQ_STRUCTURED,
     tioga_raw: TIOGA_RAW,

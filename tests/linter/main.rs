@@ -95,3 +95,20 @@ fn a_mistake_in_the_settings_is_refused_at_once() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn archives_and_manifests_are_settings_of_the_builder() {
+    let archive = fmtlint_testkit::archive::zip(&[(b"a.fsa", &sample("fsa/damaged-cycle.fsa"))]);
+    let files = || [(PathBuf::from("a.zip"), archive.clone())];
+    assert!(linter().check_memory(files()).is_empty());
+    let records = Linter::builder().no_config().archives().build().unwrap().check_memory(files());
+    assert_eq!((&*records[0].path, rules(&records[0])), (Path::new("a.zip!/a.fsa"), vec!["fsa/cycle"]));
+
+    let directory = tempfile::tempdir().unwrap();
+    let (manifest, listed) = (directory.path().join("MD5SUMS"), directory.path().join("empty"));
+    fs::write(&manifest, "d41d8cd98f00b204e9800998ecf8427e  empty\n").unwrap();
+    let linter = Linter::builder().no_config().manifest(manifest).build().unwrap();
+    assert_eq!(rules(&linter.check_path(directory.path())[0]), ["file/missing"]);
+    assert_eq!(rules(&linter.check_bytes(&listed, *b"x")), ["file/digest"]);
+    assert!(linter.passes(&linter.check_bytes(&listed, [])));
+}

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::check::loader::CachedTree;
+use crate::check::manifest::is_tag_file;
 use crate::damage;
 use crate::formats::companions::CompanionKind;
 use crate::formats::{Format, Probe};
@@ -33,7 +34,7 @@ impl<'a> Keeper<'a> {
     }
 
     fn is_named(&self, name: &Path) -> bool {
-        !self.named.is_empty() && self.named.contains(&member_path(&self.archive, name))
+        is_tag_file(name) || !self.named.is_empty() && self.named.contains(&member_path(&self.archive, name))
     }
 
     fn kind(&self, name: &Path, size: u64) -> Option<&'static CompanionKind> {

@@ -1,5 +1,6 @@
 //! Checks the members of an archive as if they lay on the disk under `NAME!`.
 
+mod bags;
 mod keeper;
 mod locate;
 mod passing;
@@ -16,7 +17,7 @@ use super::input::Input;
 use super::loader::CachedTree;
 use super::record::Report;
 use super::skip::Skip;
-use super::subject::{Keep, Origin, Outcome, Subject};
+use super::subject::{Origin, Outcome, Subject};
 use super::walk::is_git_directory;
 use super::{file, panics, pool, wrong_content};
 use crate::catalogue::file::{ARCHIVE_DAMAGED, ARCHIVE_LIMIT, INTERNAL_ERROR, LFS_POINTER};
@@ -81,6 +82,22 @@ pub(crate) fn check(
     }
     outcomes.sort_by(|(left, _), (right, _)| left.cmp(right));
     outcomes
+}
+
+/// Adds what was found of the archive as a file, such as by a manifest.
+pub(crate) fn add_own(outcomes: &mut Outcomes, path: &Path, own: Outcome) {
+    let known =
+        outcomes.first_mut().filter(|(first, _)| first == path).and_then(|(_, it)| it.report.as_mut());
+    match (own.report, known) {
+        (Some(report), Some(known)) => {
+            known.findings.extend(report.findings);
+            known.cause = report.cause;
+        }
+        (Some(report), None) => {
+            outcomes.insert(0, (path.to_owned(), Outcome { report: Some(report), ..own }))
+        }
+        (None, _) => {}
+    }
 }
 
 impl Snapshots {
@@ -160,6 +177,7 @@ impl Members<'_> {
             }),
             None => outcomes.extend(rest.into_iter().flat_map(check)),
         }
+        bags::verify(self, &archive, &tree, path, &mut outcomes);
         let is_unread = archive.members.is_empty();
         let fault = archive
             .fault
@@ -204,12 +222,8 @@ impl Members<'_> {
 
     fn check_file(&self, tree: &CachedTree, path: &Path, content: &Content) -> Outcome {
         let previous = self.previous.0.get(&paths::bytes(path)[paths::bytes(self.outermost.path).len()..]);
-        let Keep { hash, snapshot, .. } = self.outermost.keep;
-        let subject = Subject {
-            previous,
-            keep: Keep { hash, snapshot },
-            ..Subject::new(tree, path, Origin::Discovered)
-        };
+        let subject =
+            Subject { previous, keep: self.outermost.keep, ..Subject::new(tree, path, Origin::Discovered) };
         file::check(self.policy, subject, Ok(content.clone()))
     }
 
@@ -237,9 +251,8 @@ fn guarded<T>(job: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
 
 /// What a file is that has only the name of an archive.
 fn other_content(kind: ArchiveKind, content: &Content) -> Option<Fault> {
-    if let Some(lfs::Pointer { size, .. }) = lfs::Pointer::of(content) {
-        let message = format!("this is a Git LFS pointer, not the {size} bytes that it stands for");
-        return Some(Fault::new(LFS_POINTER, message));
+    if let Some(pointer) = lfs::Pointer::of(content) {
+        return Some(Fault::new(LFS_POINTER, pointer));
     }
     let input = Input::new(content, 0).ok().filter(|input| ArchiveKind::of_head(input.head()).is_none())?;
     let what = match wrong_content::identify(&input.probe(b"")) {

@@ -7,6 +7,7 @@ mod detect;
 mod dump;
 mod git;
 mod linter;
+mod manifest;
 
 pub use self::{baseline::BASELINE, config::CONFIG, dump::DUMP};
 pub use archive::ARCHIVE;
@@ -14,6 +15,7 @@ pub use detect::DETECT;
 use fmtlint::Findings;
 pub use git::GIT;
 pub use linter::LINTER;
+pub use manifest::MANIFEST;
 
 use crate::{KITS, Kit, Specimen, accidents, flex, fsa, ptkq, tioga, xpat};
 

@@ -1,0 +1,20 @@
+//! The flag that names a manifest.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::policy::Flags;
+
+#[derive(Debug, Clone, Args)]
+pub(super) struct ManifestOptions {
+    /// Hold files to the checksums in this list, as sha256sum and its relatives write it; may be repeated
+    #[arg(long = "manifest", value_name = "FILE")]
+    manifests: Vec<PathBuf>,
+}
+
+impl ManifestOptions {
+    pub(super) fn add_to(&self, flags: Flags) -> Flags {
+        Flags { manifests: self.manifests.clone(), ..flags }
+    }
+}
