@@ -14,14 +14,14 @@ use crate::inputs::{FMTLINT, Scratch, name_in_tree, small_file};
 use crate::measure::{median, percentile};
 use crate::table::{MB, Table, size, target, time, times};
 
-const FILES: usize = 100_000;
+pub const FILES: usize = 100_000;
 const STARTS: usize = 3;
 const WRITES: usize = 1000;
 const BETWEEN_WRITES: Duration = Duration::from_millis(3);
 /// Long enough for new files to count as settled, and for the daemon to finish what it has put off.
 const REST: Duration = Duration::from_secs(2);
 const IDLE: Duration = Duration::from_secs(5);
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 /// The unit of the times in `/proc`.
 const TICK: Duration = Duration::from_millis(10);
 
@@ -70,25 +70,30 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
     Ok(table)
 }
 
-struct Daemon {
+pub struct Daemon {
     child: Child,
     /// Each line of its output, with the time at which it came.
-    lines: Receiver<(Instant, String)>,
+    pub lines: Receiver<(Instant, String)>,
     seconds_to_ready: f64,
 }
 
 impl Daemon {
-    fn start(scratch: &Scratch, state: &str) -> Result<Self> {
+    pub fn spawn(scratch: &Scratch, state: &str) -> Result<Self> {
         let mut command = scratch.command(FMTLINT);
         command.args(["watch", "data", "--output-format", "jsonl", "--state", state]).env("RUST_LOG", "warn");
-        let started = Instant::now();
         let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
         let output = BufReader::new(child.stdout.take().context("the daemon has no output")?);
         let (sender, lines) = mpsc::channel();
         thread::spawn(move || {
             output.lines().map_while(Result::ok).try_for_each(|line| sender.send((Instant::now(), line)))
         });
-        let mut daemon = Self { child, lines, seconds_to_ready: 0.0 };
+        Ok(Self { child, lines, seconds_to_ready: 0.0 })
+    }
+
+    /// Starts it, and waits until it has found every file valid.
+    pub fn start(scratch: &Scratch, state: &str) -> Result<Self> {
+        let started = Instant::now();
+        let mut daemon = Self::spawn(scratch, state)?;
         let (ready, event) = daemon.event_with("\"ready\"")?;
         ensure!(event["valid"] == FILES, "the daemon did not find every file valid: {event}");
         daemon.seconds_to_ready = (ready - started).as_secs_f64();
@@ -113,14 +118,14 @@ impl Daemon {
     fn event_with(&self, text: &str) -> Result<(Instant, serde_json::Value)> {
         loop {
             let (time, line) =
-                self.lines.recv_timeout(PATIENCE).with_context(|| format!("no event has {text}"))?;
+                self.lines.recv_timeout(TIMEOUT).with_context(|| format!("no event has {text}"))?;
             if line.contains(text) {
                 return Ok((time, serde_json::from_str(&line)?));
             }
         }
     }
 
-    fn peak_bytes(&self) -> Result<u64> {
+    pub fn peak_bytes(&self) -> Result<u64> {
         let status = self.in_proc("status")?;
         let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
         Ok(peak.context("the daemon's status has no VmHWM")?.trim().parse::<u64>()? << 10)
@@ -138,8 +143,15 @@ impl Daemon {
             .context("this section needs Linux's /proc")
     }
 
+    /// Kills it, and returns the lines that have not been read.
+    pub fn kill(&mut self) -> Result<Vec<(Instant, String)>> {
+        self.child.kill()?;
+        self.child.wait()?;
+        Ok(self.lines.iter().collect())
+    }
+
     /// Stops it cleanly, and returns the seconds that it had taken to become ready.
-    fn stop(mut self) -> Result<f64> {
+    pub fn stop(mut self) -> Result<f64> {
         kill_process(Pid::from_child(&self.child), Signal::TERM)?;
         let status = self.child.wait()?;
         ensure!(status.success(), "the daemon ended with {status}");

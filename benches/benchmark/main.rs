@@ -13,6 +13,7 @@ mod limits;
 mod many;
 mod measure;
 mod scaling;
+mod soak;
 mod table;
 
 use std::path::PathBuf;
@@ -29,7 +30,7 @@ struct Section {
     run: fn(&Scratch) -> Result<Table>,
 }
 
-const SECTIONS: [Section; 11] = [
+const SECTIONS: [Section; 12] = [
     Section { name: "large", title: "One large file", run: large::generated },
     Section { name: "many", title: "Many files", run: many::files },
     Section { name: "rules", title: "Users' rules", run: many::rules },
@@ -38,6 +39,7 @@ const SECTIONS: [Section; 11] = [
     Section { name: "manifests", title: "Manifests", run: archives::manifests },
     Section { name: "hook", title: "The hook and ranges", run: hook::run },
     Section { name: "daemon", title: "The daemon", run: daemon::run },
+    Section { name: "soak", title: "The daemon under changes and kills", run: soak::run },
     Section { name: "scaling", title: "Ten times the input", run: scaling::run },
     Section { name: "budget", title: "Several large files at once", run: limits::budget },
     Section { name: "refusal", title: "Refusal in a small address space", run: limits::refusal },

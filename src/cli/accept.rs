@@ -10,8 +10,11 @@ use clap::Args;
 use super::options::Global;
 use super::states::{State, StateOption};
 use super::{Exit, output};
-use crate::policy::{Flags, Policy};
-use crate::watch::state::location;
+use crate::catalogue::file::UNMOUNTED;
+use crate::check::Linter;
+use crate::policy::Flags;
+use crate::watch::SavedState;
+use crate::watch::store::files;
 use crate::{paths, watch};
 
 #[derive(Debug, Args)]
@@ -25,11 +28,12 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
-        let policy = &Arc::new(global.policy(Flags::default())?);
+        let linter = &Linter { policy: Arc::new(global.policy(Flags::default())?) };
+        let policy = &*linter.policy;
         let states = self.state.open(policy, true)?;
         let mut exit = Exit::Clean;
         for path in &self.paths {
-            match accept_under(&states, &policy.absolute(path), policy) {
+            match accept_under(&states, &as_stored(&states, policy.absolute(path)), linter) {
                 Ok(lines) => {
                     output::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))?;
                 }
@@ -43,19 +47,32 @@ impl Arguments {
     }
 }
 
+/// The path under which the daemon knows the file. Users may see it through a link, as in a ConfigMap.
+fn as_stored(states: &[State], path: PathBuf) -> PathBuf {
+    let is_known = |path: &PathBuf| states.iter().any(|state| state.database.knows(path).unwrap_or(true));
+    let under = |root: &Path| {
+        let (real, real_root) = (path.canonicalize().ok()?, root.canonicalize().ok()?);
+        Some(root.components().chain(real.strip_prefix(real_root).ok()?.components()).collect())
+    };
+    let others = states.iter().flat_map(|state| state.roots.paths()).filter_map(under);
+    [path.clone()].into_iter().chain(others).find(is_known).unwrap_or(path.clone())
+}
+
 /// Returns what to tell the user.
-fn accept_under(states: &[State], path: &Path, policy: &Arc<Policy>) -> Result<Vec<String>> {
-    let mut lines = Vec::new();
-    let mut is_known = false;
+fn accept_under(states: &[State], path: &Path, linter: &Linter) -> Result<Vec<String>> {
+    let (policy, mut lines, mut is_known) = (&linter.policy, Vec::new(), false);
     for state in states.iter().filter(|state| state.overlaps(path)) {
-        is_known |= path.is_dir() || state.database.get(path)?.is_some();
-        let standing = state.database.violations()?.into_iter().filter(|(file, report)| {
-            file.starts_with(path) && file != path && report.findings.iter().any(|finding| finding.historic)
+        is_known |= path.is_dir() || state.database.row(path)?.is_some();
+        let changes = state.database.violations()?.into_iter().filter(|(file, report)| {
+            let is_change = report.has(UNMOUNTED) || report.findings.iter().any(|finding| finding.historic);
+            file.starts_with(path) && is_change
         });
-        for file in standing.map(|(file, _)| file).chain((!path.is_dir()).then(|| path.to_owned())) {
-            let accepted = accept_one(state, &file, policy)
+        let mut changed: Vec<PathBuf> = changes.map(|(file, _)| file).collect();
+        changed.extend((changed.is_empty() && !path.is_dir()).then(|| path.to_owned()));
+        for file in changed {
+            let accepted = accept_one(state, &file, linter)
                 .with_context(|| paths::shown(&policy.typed(&file)).to_string());
-            location::ring(&state.path);
+            files::wake(&state.path);
             lines.extend(accepted?);
         }
     }
@@ -67,11 +84,10 @@ fn accept_under(states: &[State], path: &Path, policy: &Arc<Policy>) -> Result<V
     Ok(lines)
 }
 
-fn accept_one(state: &State, file: &Path, policy: &Arc<Policy>) -> Result<Option<String>> {
-    let Some(old) = state.database.get(file)? else { return Ok(None) };
-    let row = watch::accept(&old, file, policy)?;
-    state.database.remove_retired(row.stamp.inode)?;
-    state.database.put(file, &row)?;
+fn accept_one(state: &State, file: &Path, linter: &Linter) -> Result<Option<String>> {
+    let Some(old) = state.database.row(file)? else { return Ok(None) };
+    let row = watch::accept(&old, file, linter)?;
+    state.database.accept(file, &old, &row)?;
     let remaining: Vec<&str> =
         row.report.iter().flat_map(|report| report.totals()).map(|(first, _)| &*first.rule).collect();
     let caveat = if remaining.is_empty() {
@@ -79,5 +95,5 @@ fn accept_one(state: &State, file: &Path, policy: &Arc<Policy>) -> Result<Option
     } else {
         format!(", which still breaks {}", remaining.join(", "))
     };
-    Ok(Some(format!("Accepted {}{caveat}", paths::shown(&policy.typed(file)))))
+    Ok(Some(format!("Accepted {}{caveat}", paths::shown(&linter.policy.typed(file)))))
 }

@@ -103,6 +103,18 @@ impl<'a> Reporting<'a> {
         !self.options.output_format.is_for_people() || has_news && !self.options.statistics
     }
 
+    /// Gives a valid file a line in the formats that would leave it out.
+    pub(super) fn name_if_valid(&mut self, record: &Record) {
+        if !self.lists(record)
+            && record.report.findings.is_empty()
+            && !self.options.quiet
+            && !self.options.statistics
+        {
+            let style = self.palette.valid;
+            self.write(|_, out| writeln!(out, "{}: {style}valid{style:#}", paths::shown(&record.path)));
+        }
+    }
+
     /// Breaks when nothing more can be written and the exit status is settled.
     pub(super) fn add(&mut self, record: &Record) -> ControlFlow<()> {
         self.summary.add(&record.report);

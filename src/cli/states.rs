@@ -7,8 +7,8 @@ use clap::Args;
 
 use crate::paths;
 use crate::policy::Policy;
-use crate::watch::Roots;
-use crate::watch::state::{Database, location};
+use crate::watch::store::{Database, files, location};
+use crate::watch::{Roots, SavedState};
 
 #[derive(Debug, Args)]
 pub(super) struct StateOption {
@@ -36,8 +36,15 @@ impl StateOption {
         let open = |path: PathBuf| {
             ensure!(path.exists(), "there is no state at {}; `fmtlint watch` makes it", paths::shown(&path));
             let cannot = || format!("cannot read the state {}", paths::shown(&path));
+            ensure!(
+                !files::is_in_use_elsewhere(&path),
+                "{}: a daemon has it under another name; use that",
+                cannot()
+            );
             let database = Database::open(&path, for_writing).with_context(cannot)?;
-            Ok(State { roots: database.roots().with_context(cannot)?, database, path })
+            let roots = database.roots().with_context(cannot)?;
+            ensure!(!roots.0.is_empty(), "nothing has been watched with the state {}", paths::shown(&path));
+            Ok(State { path, database, roots })
         };
         match self.state.as_ref().map(|path| policy.absolute(path)).or(policy.config.watch.state.clone()) {
             Some(named) => Ok(vec![open(named)?]),

@@ -13,15 +13,15 @@ use crate::check::{Record, Report, Skip};
 use crate::finding::Verdict;
 use crate::paths;
 use crate::policy::{Flags, Policy};
-use crate::watch::Roots;
-use crate::watch::state::location;
+use crate::watch::store::files;
+use crate::watch::{Roots, SavedState};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
     /// List only what is under these paths [default: the config's watch.paths, else all that is watched here]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// List the valid files too, in the formats that have a record per file
+    /// List the valid files too
     #[arg(long)]
     all: bool,
     #[command(flatten)]
@@ -38,7 +38,7 @@ impl Arguments {
         let wanted = Roots::new(&policy.base, self.paths.iter().cloned());
         let mut reporting =
             Reporting::begin(&self.report, global, policy, states.iter().map(|state| &state.path))?;
-        let mut records = Vec::new();
+        let (mut records, mut was_cut_short) = (Vec::new(), false);
         for (index, state) in states.iter().enumerate() {
             // Where states overlap, the first speaks.
             let speaks = |path: &Path| {
@@ -49,7 +49,7 @@ impl Arguments {
             let spelling = if wanted.0.is_empty() { &as_typed_here(policy, &state.roots) } else { &wanted };
             let mut valid = Vec::new();
             let mut read = || {
-                state.database.each_verdict(|path, format, verdict| match verdict {
+                state.database.each_verdict(&mut |path, format, verdict| match verdict {
                     _ if !is_wanted(&path) => {}
                     None => reporting.summary.skip(Skip::UnknownFormat),
                     Some(Verdict::Valid) if self.all => valid.push(path),
@@ -58,7 +58,7 @@ impl Arguments {
                 })?;
                 let mut reports = state.database.violations()?;
                 for path in valid.drain(..) {
-                    reports.extend(state.database.get(&path)?.and_then(|row| Some((path, row.report?))));
+                    reports.extend(state.database.row(&path)?.and_then(|row| Some((path, row.report?))));
                 }
                 anyhow::Ok((reports, state.database.is_scanned()?))
             };
@@ -67,10 +67,17 @@ impl Arguments {
             let reports = reports.into_iter().filter(|(path, _)| is_wanted(path));
             records.extend(reports.map(|(path, report)| Record::new(spelling.typed(&path), report)));
             self.qualify(global, state, is_scanned);
+            was_cut_short |= !is_scanned && !files::is_in_use(&state.path);
         }
         records.sort_by(|a, b| a.path.cmp(&b.path));
-        let _stopped_early = records.iter().try_for_each(|record| reporting.add(record));
-        reporting.end(None)
+        let _stopped_early = records.iter().try_for_each(|record| {
+            reporting.name_if_valid(record);
+            reporting.add(record)
+        });
+        // A daemon that ended in its first scan has not shown that the files are sound.
+        reporting
+            .end(None)
+            .map(|exit| if was_cut_short && exit == Exit::Clean { Exit::Trouble } else { exit })
     }
 
     /// The states that know of the paths asked for. With no path, those that concern this directory, if any do.
@@ -107,7 +114,7 @@ impl Arguments {
                 "warning",
                 format_args!("the first scan of {} has not ended, so files are missing", roots.join(", ")),
             );
-        } else if !self.report.quiet && !location::is_in_use(&state.path) {
+        } else if !self.report.quiet && !files::is_in_use(&state.path) {
             global.complain(
                 "note",
                 format_args!("no daemon is watching {}; this is what it last knew", roots.join(", ")),

@@ -3,7 +3,6 @@
 use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -17,10 +16,10 @@ use super::Exit;
 use super::options::{Global, Reading, Selecting};
 use crate::policy::units;
 use crate::report::OutputFormat;
-use crate::watch::state::location;
-use crate::watch::{self, Roots, Settings, Setup};
+use crate::watch::store::location;
+use crate::watch::{self, LogWriter, Roots, Settings, Setup};
 
-#[derive(Debug, Args)]
+#[derive(Debug, Clone, Args)]
 pub(super) struct Arguments {
     /// Directories or files [default: the config's watch.paths, else .]
     #[arg(value_name = "PATH")]
@@ -64,16 +63,16 @@ fn event_formats() -> impl TypedValueParser<Value = OutputFormat> {
 
 impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
-        self.start_logging(global);
+        self.start_logging(global)?;
         let settings = self.settings(global)?;
-        let watch = &settings.policy.config.watch;
+        let watch = settings.watch();
         let setup = Setup {
             state: watch.state.clone().map_or_else(|| location::default_path(&settings.roots), Ok)?,
-            listen: watch.listen,
             output_format: self.output_format,
             palette: global.palette(&io::stdout()),
         };
-        watch::run(&setup, settings, || self.settings(global)).map(|()| Exit::Clean)
+        let (arguments, global) = (self.clone(), global.clone());
+        watch::run(setup, settings, move || arguments.settings(&global)).map(|()| Exit::Clean)
     }
 
     fn settings(&self, global: &Global) -> Result<Settings> {
@@ -90,20 +89,21 @@ impl Arguments {
         }
         let roots = super::states::roots(&policy, &self.paths)
             .unwrap_or_else(|| Roots::new(&policy.base, [".".into()]));
-        Ok(Settings { policy: Arc::new(policy), roots })
+        Ok(Settings::new(policy, roots))
     }
 
-    fn start_logging(&self, global: &Global) {
+    fn start_logging(&self, global: &Global) -> Result<()> {
         let filter = EnvFilter::builder().with_default_directive(LevelFilter::INFO.into()).from_env_lossy();
         let is_coloured = !global.palette(&io::stderr()).strong.is_plain();
         let logger = tracing_subscriber::fmt()
             .with_env_filter(filter)
-            .with_writer(io::stderr)
+            .with_writer(LogWriter::start()?)
             .with_target(false)
             .log_internal_errors(false);
         match self.log_format {
             LogFormat::Text => logger.with_ansi(is_coloured).init(),
             LogFormat::Json => logger.json().init(),
         }
+        Ok(())
     }
 }

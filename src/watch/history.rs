@@ -1,25 +1,31 @@
-//! What a new look at a file means, given what is remembered of it.
+//! What a new check of a file means, given what is remembered of it.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::time::Duration;
 
-use super::look::{Job, Look, Ticket};
-use super::state::{LOOK_AGAIN, Row};
+use super::state::{CHECK_AGAIN, Row};
 use crate::catalogue::file;
-use crate::check::{CachedTree, Dependency, Origin, Outcome, Report};
+use crate::check::{CachedTree, Dependency, Keep, Linter, Origin, Outcome, Report, Subject};
 use crate::finding::Verdict;
 use crate::platform::FileStat;
+use crate::policy::Scope;
 use crate::policy::facts::Snapshot;
-use crate::policy::{Policy, Scope};
 
 const ACCEPTING: &str = "If the change is deliberate, run `fmtlint accept PATH`.";
+pub(super) const KEEP: Keep = Keep { hash: true, snapshot: true };
 
 /// The row that follows `old`. `was_written` says that an event told of a write, which rules out bit rot.
-pub(super) fn advance(old: &Row, look: &Look, scope: &Scope<'_>, was_written: bool) -> Row {
-    let Outcome { mut report, hash, snapshot, dependencies, .. } = look.outcome.clone();
-    let stamp = look.ticket.stamp.unwrap_or_default();
+pub(super) fn advance(
+    old: &Row,
+    stat: FileStat,
+    outcome: Outcome,
+    scope: &Scope<'_>,
+    settings: i64,
+    was_written: bool,
+) -> Row {
+    let Outcome { mut report, hash, snapshot, dependencies, .. } = outcome;
     let is_other_content = old.hash.zip(hash).is_some_and(|(old, new)| old != new);
-    let has_rotted = is_other_content && stamp == old.stamp && !was_written;
+    let has_rotted = is_other_content && stat == old.stat && !was_written;
     let sound_hash = old.sound_hash.or(old.hash.filter(|_| has_rotted)).filter(|&sound| Some(sound) != hash);
     if let Some(sound) = sound_hash {
         let message =
@@ -42,10 +48,10 @@ pub(super) fn advance(old: &Row, look: &Look, scope: &Scope<'_>, was_written: bo
     let is_transient =
         report.as_ref().is_some_and(|report| report.has(file::UNREADABLE) || report.has(file::TOO_LARGE));
     Row {
-        stamp,
-        companions: (!dependencies.is_empty()).then(|| fingerprint(&dependencies)),
-        settings: if is_transient { LOOK_AGAIN } else { look.ticket.settings },
-        hash: hash.or(old.hash.filter(|_| is_transient && stamp == old.stamp)),
+        stat,
+        dependencies: fingerprint(&dependencies),
+        settings: if is_transient { CHECK_AGAIN } else { settings },
+        hash: hash.or(old.hash.filter(|_| is_transient && stat == old.stat)),
         sound_hash,
         report,
         accepted,
@@ -58,42 +64,50 @@ fn is_acceptable(report: &Report) -> bool {
     report.verdict() != Verdict::Error && !report.findings.iter().any(|finding| finding.historic)
 }
 
-/// A number that changes when a file's companions do.
-pub(super) fn fingerprint(dependencies: &[Dependency]) -> i64 {
+/// What was last said of the file, with `file/unsettled` added if it is of a known format.
+pub(super) fn unsettled(old: &Row, new: &Row, scope: &Scope<'_>, limit: Duration) -> Report {
+    let format = new.known().format;
+    let mut report = old.report.clone().unwrap_or(Report { format, ..Report::default() });
+    if old.report.is_some() || format.is_some() {
+        let limit = humantime::format_duration(limit);
+        let mut message = format!("it has been changing or open for writing for over {limit}");
+        // A damaged file that a program keeps open would otherwise hide behind this warning for good.
+        let first = new.report.iter().flat_map(|report| &report.findings).next();
+        message.extend(first.map(|finding| format!("; as last read, it breaks {}", finding.rule)));
+        report.retain(|finding| finding.rule != file::UNSETTLED.id);
+        report.raise(scope, file::UNSETTLED, message);
+    }
+    report
+}
+
+/// A number that changes when a file's dependencies do, if it has any.
+pub(super) fn fingerprint(dependencies: &[Dependency]) -> Option<i64> {
+    dependencies.first()?;
     let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
-    for Dependency { path, stat: stamp, .. } in dependencies {
-        let FileStat { size, inode, modified, changed } = stamp.unwrap_or_default();
+    for Dependency { path, stat, .. } in dependencies {
+        let FileStat { size, inode, modified, changed } = stat.unwrap_or_default();
         hasher.update(crate::paths::bytes(path));
         hasher.update([size, inode, modified as u64, changed as u64].map(u64::to_le_bytes).as_flattened());
     }
-    hasher.digest() as i64
+    Some(hasher.digest() as i64)
 }
 
-/// The row of a file whose present content the user accepts. The daemon looks at it again, under its own
-/// config, and announces the result.
-pub(crate) fn accept(old: &Row, path: &Path, policy: &Arc<Policy>) -> anyhow::Result<Row> {
-    let ticket =
-        Ticket { path: path.into(), stamp: FileStat::at(path), settings: LOOK_AGAIN, revision: old.revision };
-    let (policy, companions) = (Arc::clone(policy), Arc::new(CachedTree::disk()));
+/// The row of a file whose present content the user accepts. The daemon checks it again, under its own config,
+/// and announces the result.
+pub(crate) fn accept(old: &Row, path: &Path, linter: &Linter) -> anyhow::Result<Row> {
+    let accepted = Row { settings: CHECK_AGAIN, revision: old.revision.saturating_add(1), ..old.clone() };
+    if old.report.as_ref().is_some_and(|report| report.has(file::UNMOUNTED)) {
+        return Ok(Row { report: None, ..accepted });
+    }
+    let (stat, tree) = (FileStat::at(path), &CachedTree::disk());
     let origin = if path.is_symlink() { Origin::Named } else { Origin::Discovered };
-    let Look { ticket, outcome } = Job { ticket, policy, companions, previous: None, origin }.run();
+    let outcome = linter.check(Subject { keep: KEEP, ..Subject::new(tree, path, origin) });
     if let Some(unreadable) = outcome.report.as_ref().filter(|report| report.has(file::UNREADABLE)) {
         anyhow::bail!("{}", unreadable.findings[0].message);
     }
-    let mut report = if ticket.stamp == Some(old.stamp) && outcome.report.is_some() {
-        old.report.clone()
-    } else {
-        outcome.report
-    };
+    let is_as_known = stat == Some(old.stat) && outcome.report.is_some();
+    let mut report = if is_as_known { old.report.clone() } else { outcome.report };
     report.iter_mut().for_each(|report| report.retain(|finding| !finding.historic));
-    Ok(Row {
-        stamp: ticket.stamp.unwrap_or_default(),
-        settings: LOOK_AGAIN,
-        hash: outcome.hash,
-        sound_hash: None,
-        report,
-        accepted: outcome.snapshot,
-        revision: old.revision + 1,
-        ..old.clone()
-    })
+    let stat = stat.unwrap_or_default();
+    Ok(Row { stat, hash: outcome.hash, sound_hash: None, report, accepted: outcome.snapshot, ..accepted })
 }

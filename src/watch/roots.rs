@@ -1,8 +1,6 @@
 //! The paths that the daemon watches. It works with absolute paths, and prints them as the user spelt them.
 
-use std::path::{Path, PathBuf};
-
-use anyhow::{Context, Result};
+use std::path::{Path, PathBuf, is_separator};
 
 use crate::check::walk;
 use crate::paths;
@@ -30,16 +28,6 @@ impl Roots {
         Self(roots)
     }
 
-    /// A root that was watched before may come back; any other that is missing is a mistake.
-    pub(crate) fn must_exist_unless_in(&self, known: &Self) -> Result<()> {
-        self.0.iter().filter(|root| !known.is_root(&root.absolute)).try_for_each(|root| {
-            root.absolute
-                .metadata()
-                .map(drop)
-                .with_context(|| format!("cannot watch {}", paths::shown(&root.typed)))
-        })
-    }
-
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
         self.0.iter().map(|root| &*root.absolute)
     }
@@ -48,11 +36,17 @@ impl Roots {
         self.paths().any(|root| paths::bytes(root) == paths::bytes(path))
     }
 
+    /// The path whose listing covers this file: its directory, or itself if it is a root.
+    pub(crate) fn listed_in<'p>(&self, file: &'p Path) -> &'p Path {
+        if self.is_root(file) { file } else { paths::directory_of(file) }
+    }
+
     /// The root that holds `path`, and the rest of the path.
     pub(crate) fn split<'p>(&self, path: &'p Path) -> Option<(&Root, &'p Path)> {
         self.0.iter().rev().find_map(|root| {
             let rest = match paths::bytes(path).strip_prefix(paths::bytes(&root.absolute))? {
-                [b'/', rest @ ..] | rest @ [] => rest,
+                [first, rest @ ..] if is_separator(char::from(*first)) => rest,
+                rest @ [] => rest,
                 rest => root.absolute.parent().is_none().then_some(rest)?,
             };
             Some((root, paths::from_bytes(rest)))
@@ -68,9 +62,9 @@ impl Roots {
         }
     }
 
-    /// Whether a link lies on the way from its root to `path`, or is `path`. A walk does not follow those.
-    pub(crate) fn is_behind_link(&self, path: &Path) -> bool {
-        self.split(path).is_some_and(|(root, _)| has_link(&root.absolute, path))
+    /// Whether a walk of the roots would reach this path, unless it is excluded or behind a link.
+    pub(crate) fn reaches(&self, path: &Path) -> bool {
+        self.split(path).is_some_and(|(_, rest)| !rest.ancestors().any(walk::is_git_directory))
     }
 }
 

@@ -1,17 +1,14 @@
-//! The daemon's memory across restarts.
+//! The daemon's memory: what has been saved, and the changes since. Nothing here knows how it is saved.
 
-mod columns;
-mod database;
-mod inheritance;
-pub(crate) mod location;
-mod queries;
+mod changes;
 mod retired;
 mod row;
-mod store;
-mod unsaved;
+mod saved;
 mod view;
 
-pub(crate) use database::Database;
-pub(super) use queries::Sink;
-pub(super) use row::{Known, LOOK_AGAIN, Row};
-pub(super) use store::Store;
+pub(super) use changes::{Changes, split};
+pub(super) use retired::retired_path;
+pub(super) use row::{CHECK_AGAIN, Known, Row};
+pub(crate) use saved::SavedState;
+pub(super) use saved::{KnownMount, OutboxEntry, ScrubProgress, Sink};
+pub(super) use view::{Counts, State};

@@ -2,13 +2,17 @@
 //! not announced, it waits for something that must come later.
 
 mod history;
+mod names;
 mod operating;
 mod restarts;
 mod settling;
 mod storm;
+mod systemd;
 mod trees;
+mod volumes;
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
@@ -20,7 +24,7 @@ use serde_json::Value;
 use crate::support::*;
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 const WATCH: &str = "watch data --output-format jsonl --settle 100ms";
 
 pub struct Daemon<'a> {
@@ -73,7 +77,7 @@ impl<'a> Daemon<'a> {
 
     #[track_caller]
     fn next(&self) -> Value {
-        match self.events.recv_timeout(PATIENCE) {
+        match self.events.recv_timeout(TIMEOUT) {
             Ok(line) => serde_json::from_str(&line).unwrap(),
             Err(error) => {
                 panic!("no event ({error}); the log: {:#?}", self.log.try_iter().collect::<Vec<_>>())
@@ -106,8 +110,16 @@ impl<'a> Daemon<'a> {
 
     #[track_caller]
     fn expect_log(&self, text: &str) -> String {
-        let mut lines = std::iter::from_fn(|| self.log.recv_timeout(PATIENCE).ok());
+        let mut lines = std::iter::from_fn(|| self.log.recv_timeout(TIMEOUT).ok());
         lines.find(|line| line.contains(text)).unwrap_or_else(|| panic!("{text:?} was not logged"))
+    }
+
+    /// The status and the body of the answer.
+    fn request(&self, line: &str) -> (String, String) {
+        let mut stream = TcpStream::connect(self.ready["listen"].as_str().unwrap()).unwrap();
+        write!(stream, "{line} HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+        let response = std::io::read_to_string(stream).unwrap();
+        (response[9..12].to_owned(), response.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
 
     fn signal(&self, signal: Signal) {
@@ -126,6 +138,12 @@ impl Drop for Daemon<'_> {
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
+}
+
+/// Checking the zeros of a sparse file takes long enough, and no room on the disk.
+fn write_huge_file(scratch: &Scratch, name: &str) {
+    scratch.write(name, &sample("xpat/db.rgn")[..512]);
+    std::fs::File::options().write(true).open(scratch.path(name)).unwrap().set_len(1 << 38).unwrap();
 }
 
 fn status(scratch: &Scratch) -> Run {

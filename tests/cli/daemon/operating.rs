@@ -1,9 +1,7 @@
-//! Signals, logs, the `on_change` command, HTTP and systemd.
+//! Signals, logs, the `on_change` command and HTTP.
 
 use std::fs::{self, File};
-use std::io::Write;
 use std::net::TcpStream;
-use std::os::unix::net::UnixDatagram;
 
 use super::*;
 
@@ -19,13 +17,6 @@ fn next_alert(daemon: &Daemon) -> String {
         &serde_json::from_str(daemon.expect_log("ALERT").strip_prefix("ALERT $(literal); ").unwrap())
             .unwrap(),
     )
-}
-
-fn request(daemon: &Daemon, line: &str) -> (String, String) {
-    let mut stream = TcpStream::connect(daemon.ready["listen"].as_str().unwrap()).unwrap();
-    write!(stream, "{line} HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
-    let response = std::io::read_to_string(stream).unwrap();
-    (response[9..12].to_owned(), response.split_once("\r\n\r\n").unwrap().1.to_owned())
 }
 
 #[test]
@@ -125,13 +116,13 @@ fn http_is_read_only_on_loopback_and_names_no_path_in_its_metrics() {
     let address = daemon.ready["listen"].as_str().unwrap();
     assert!(address.starts_with("127.0.0.1:"));
     let _silent_client = TcpStream::connect(address).unwrap();
-    assert_eq!(request(&daemon, "GET /healthz"), ("200".into(), "ok\n".into()));
-    assert_eq!([request(&daemon, "POST /violations").0, request(&daemon, "GET /other").0], ["405", "404"]);
-    let violations: Vec<Value> = serde_json::from_str(&request(&daemon, "GET /violations").1).unwrap();
+    assert_eq!(daemon.request("GET /healthz"), ("200".into(), "ok\n".into()));
+    assert_eq!([daemon.request("POST /violations").0, daemon.request("GET /other").0], ["405", "404"]);
+    let violations: Vec<Value> = serde_json::from_str(&daemon.request("GET /violations").1).unwrap();
     assert_eq!(violations, status(&scratch).records());
 
     // Its own reads must not wake it: two files, two checks, however long it waits.
-    let metrics = request(&daemon, "GET /metrics").1;
+    let metrics = daemon.request("GET /metrics").1;
     assert!(
         metrics.contains("fmtlint_files{format=\"fsa\",verdict=\"error\"} 1\n")
             && !metrics.contains("secret"),
@@ -142,23 +133,8 @@ fn http_is_read_only_on_loopback_and_names_no_path_in_its_metrics() {
     scratch.write("new/c", damaged());
     scratch.rename("new", "data/new");
     daemon.expect(&["data/new/c error fsa/checksum"]);
-    assert!(request(&daemon, "GET /metrics").1.contains("fmtlint_checks_total 3\n"));
+    assert!(daemon.request("GET /metrics").1.contains("fmtlint_checks_total 3\n"));
     scratch.run(&format!("{WATCH} --state other.db --listen {address}")).refuses("cannot listen");
-}
-
-#[test]
-fn systemd_is_told_when_it_is_ready_and_the_units_command_is_valid() {
-    let scratch = Scratch::with(&[("fmtlint.toml", b"watch.paths = ['data']")]);
-    let systemd = UnixDatagram::bind(scratch.path("notify")).unwrap();
-    systemd.set_read_timeout(Some(PATIENCE)).unwrap();
-    let unit = fs::read_to_string(project().join("contrib/fmtlint.service")).unwrap();
-    let arguments =
-        unit.lines().find_map(|line| line.strip_prefix("ExecStart=/usr/local/bin/fmtlint")).unwrap();
-    let mut command = scratch.fmtlint(&arguments.replace("/etc/fmtlint/", ""));
-    let _daemon = Daemon::spawn(&scratch, command.env("NOTIFY_SOCKET", scratch.path("notify"))).until_ready();
-    let mut message = [0; 64];
-    let length = systemd.recv(&mut message).unwrap();
-    assert_eq!(&message[..length], b"READY=1\n");
 }
 
 #[test]
@@ -208,4 +184,58 @@ fn an_interrupted_alert_is_not_repeated_after_a_newer_one() {
     let daemon = Daemon::start(&scratch, "--config fmtlint.toml");
     scratch.write("data/a", suspect());
     assert_eq!(next_alert(&daemon), "data/a warning fsa/trailing-data");
+}
+
+#[test]
+fn a_start_that_fails_says_why_and_leaves_no_state() {
+    let scratch = Scratch::with(&[("data/a", &sound()), ("blocked", b"")]);
+    for program in ["./no-such-alert", "no-such-alert", "./blocked"] {
+        scratch.write("c.toml", format!("watch.on_change = ['{program}']"));
+        scratch.run("watch data --config c.toml").refuses("cannot run on_change's program");
+    }
+    scratch.run("watch dtaa").refuses("cannot watch dtaa");
+    status(&scratch).refuses("no state yet");
+    scratch.fmtlint(WATCH).env("XDG_STATE_HOME", scratch.path("blocked/state")).run().refuses("--state");
+}
+
+#[test]
+fn output_and_a_log_that_nobody_reads_stop_neither_checks_nor_a_shutdown() {
+    let scratch = Scratch::new();
+    (0..1000).for_each(|index| scratch.write(format!("data/{index}"), b"PTKQ"));
+    let (_unread, pipe) = std::io::pipe().unwrap();
+    let mut command = scratch.fmtlint(WATCH);
+    let child =
+        command.env("RUST_LOG", "debug").stdout(pipe.try_clone().unwrap()).stderr(pipe).spawn().unwrap();
+    let (events, log) = (mpsc::channel().1, mpsc::channel().1);
+    let daemon = Daemon { scratch: &scratch, child, events, log, first_scan: Vec::new(), ready: Value::Null };
+    for count in [1000, 1001] {
+        let began = std::time::Instant::now();
+        while status(&scratch).records().len() < count {
+            assert!(began.elapsed() < TIMEOUT);
+            thread::sleep(Duration::from_millis(200));
+        }
+        scratch.write("data/last", b"PTKQ");
+    }
+    daemon.stop();
+    let mut next_run = Daemon::start(&scratch, "");
+    next_run.first_scan.retain(|event| event.starts_with("data/last"));
+    assert_eq!(next_run.first_scan, ["data/last error ptkq/truncated"]);
+}
+
+#[test]
+fn an_alert_that_timed_out_or_asks_for_it_is_run_again() {
+    for failure in ["sleep 600", "exit 75"] {
+        let scratch = alerting(
+            &format!("test -e failed || {{ touch failed; {failure}; }}"),
+            "on_change_timeout = '2s'",
+        );
+        scratch.write("data/a", damaged());
+        let daemon = Daemon::start(&scratch, "--config fmtlint.toml");
+        daemon.expect_log("it will run again");
+        daemon.stop();
+        assert_eq!(
+            next_alert(&Daemon::start(&scratch, "--config fmtlint.toml")),
+            "data/a error fsa/checksum"
+        );
+    }
 }

@@ -1,6 +1,7 @@
 //! The state: what it spares a restart, and what becomes of it when things go wrong.
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 
 use super::*;
 
@@ -100,17 +101,53 @@ fn an_unreadable_state_is_set_aside_and_a_newer_one_is_left_alone() {
     scratch.run(&format!("{WATCH} --state data/a")).refuses("it is a file to check");
 }
 
-/// The fixture is version 1 as released. It must open whole in every later release.
+/// Each fixture is a version as released. It must open whole in every later release.
 #[test]
-fn a_state_of_version_1_opens_with_its_violations_history_and_undelivered_events() {
-    let scratch = Scratch::with(&[("data/lost", b"now text"), ("data/bad", &damaged())]);
-    let script = include_str!("../../fixtures/state-v1.sql").replace("/ROOT", scratch.root.to_str().unwrap());
-    rusqlite::Connection::open(scratch.path("s.db")).unwrap().execute_batch(&script).unwrap();
-    let violations = ["data/bad error fsa/checksum", "data/lost error file/format-lost"];
-    scratch.run("status --state s.db --output-format jsonl").gives(&violations);
-    let daemon = Daemon::start(&scratch, "--state s.db");
-    assert!(daemon.first_scan.contains(&"data/unprinted removed".to_owned()));
-    scratch.run("status --state s.db --output-format jsonl").gives(&violations);
+fn a_state_of_each_version_opens_with_its_violations_history_and_undelivered_events() {
+    for script in [include_str!("../../fixtures/state-v1.sql"), include_str!("../../fixtures/state-v2.sql")] {
+        let scratch = Scratch::with(&[("data/lost", b"now text"), ("data/bad", &damaged())]);
+        let script = script.replace("/ROOT", scratch.root.to_str().unwrap());
+        rusqlite::Connection::open(scratch.path("s.db")).unwrap().execute_batch(&script).unwrap();
+        let violations = ["data/bad error fsa/checksum", "data/lost error file/format-lost"];
+        scratch.run("status --state s.db --output-format jsonl").gives(&violations);
+        scratch.run("accept --state s.db data/bad").exits(0);
+        let daemon = Daemon::start(&scratch, "--state s.db");
+        assert!(daemon.first_scan.contains(&"data/unprinted removed".to_owned()));
+        scratch.run("status --state s.db --output-format jsonl").gives(&violations);
+    }
+}
+
+#[test]
+fn a_damaged_row_or_event_is_named_and_the_state_is_kept() {
+    for damage in [
+        "UPDATE files SET format = 'f', verdict = 'v'",
+        "INSERT INTO outbox VALUES (1, 'output', x'', x'7b')",
+    ] {
+        let scratch = Scratch::with(&[("data/a", &damaged())]);
+        Daemon::start(&scratch, "--state s.db").stop();
+        rusqlite::Connection::open(scratch.path("s.db")).unwrap().execute_batch(damage).unwrap();
+        let daemon = Daemon::start(&scratch, "--state s.db");
+        let logged = daemon.expect_log("the state is unreadable");
+        let aside = logged.split([' ', ',']).find(|word| word.contains(".unreadable-")).unwrap();
+        let count = |row: &rusqlite::Row<'_>| row.get::<_, i64>(0);
+        assert_eq!(
+            rusqlite::Connection::open(aside).unwrap().query_row("SELECT count(*) FROM files", [], count),
+            Ok(1)
+        );
+        assert_eq!(daemon.first_scan, ["data/a error fsa/checksum"]);
+    }
+}
+
+#[test]
+fn status_needs_no_write_access_and_names_valid_files_when_asked() {
+    let scratch = Scratch::with(&[("data/a", &damaged()), ("data/b", &sound())]);
+    Daemon::start(&scratch, "--state st?te/s.db").stop();
+    let set_mode =
+        |mode| fs::set_permissions(scratch.path("st?te"), fs::Permissions::from_mode(mode)).unwrap();
+    set_mode(0o500);
+    let run = scratch.unprivileged("status --all --state st?te/s.db").run();
+    set_mode(0o700);
+    run.exits(1).says("fsa/checksum").says("data/b: valid");
 }
 
 #[test]

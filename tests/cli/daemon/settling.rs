@@ -127,15 +127,29 @@ fn replacing_a_file_is_one_change_however_it_is_done() {
 #[test]
 fn a_huge_file_does_not_hold_up_small_ones() {
     let scratch = Scratch::new();
-    // Checking the zeros of a sparse file takes long enough, and no room on the disk.
-    for name in ["one.rgn", "two.rgn", "three.rgn"] {
-        scratch.write(name, &sample("xpat/db.rgn")[..512]);
-        File::options().write(true).open(scratch.path(name)).unwrap().set_len(1 << 38).unwrap();
-    }
+    ["one.rgn", "two.rgn", "three.rgn"].into_iter().for_each(|name| write_huge_file(&scratch, name));
     let daemon = Daemon::start(&scratch, "");
     ["one.rgn", "two.rgn", "three.rgn"]
         .into_iter()
         .for_each(|name| scratch.rename(name, &format!("data/{name}")));
     daemon.expect_silence();
     daemon.stop();
+}
+
+#[test]
+fn transfers_raise_no_alarm_while_they_work_even_with_their_files_closed() {
+    let scratch = Scratch::new();
+    let daemon =
+        Daemon::spawn(&scratch, &mut scratch.fmtlint(&WATCH.replace("100ms", "500ms"))).until_ready();
+    let temporaries = [("data/a.fsa.part", "data/a.fsa"), ("data/.b.fsa.Ab12Cd", "data/b.fsa")];
+    temporaries.iter().for_each(|(temporary, _)| scratch.write(temporary, &sound()[..1000]));
+    scratch.write("data/a.fsa", "");
+    File::create(scratch.path("data/c.fsa")).unwrap().set_len(sound().len() as u64).unwrap();
+    daemon.expect_silence();
+    for (temporary, name) in temporaries {
+        scratch.write(temporary, sound());
+        scratch.rename(temporary, name);
+    }
+    File::options().write(true).open(scratch.path("data/c.fsa")).unwrap().write_all(&damaged()).unwrap();
+    daemon.expect(&["data/a.fsa valid", "data/b.fsa valid", "data/c.fsa error fsa/checksum"]);
 }

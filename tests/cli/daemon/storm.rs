@@ -21,7 +21,7 @@ fn storm(seed: u64) {
     let start = || Daemon::spawn(&scratch, &mut scratch.fmtlint(&format!("{WATCH} {HISTORY_ASIDE}")));
     let mut daemon = start().until_ready();
     let mut announced = BTreeMap::new();
-    let mut hear = |line: String| {
+    let mut note = |line: String| {
         // A kill can cut the last line short.
         let event: Value = serde_json::from_str(&line).unwrap_or_default();
         event["path"].as_str().map(|path| announced.insert(path.to_owned(), brief(&event)));
@@ -32,10 +32,10 @@ fn storm(seed: u64) {
             0 => {
                 daemon.signal(Signal::KILL);
                 daemon.child.wait().unwrap();
-                daemon.events.iter().for_each(&mut hear);
+                daemon.events.iter().for_each(&mut note);
                 daemon = start();
             }
-            1..30 => daemon.events.recv_timeout(Duration::from_millis(10)).into_iter().for_each(&mut hear),
+            1..30 => daemon.events.recv_timeout(Duration::from_millis(10)).into_iter().for_each(&mut note),
             _ => {}
         }
     }
@@ -50,14 +50,11 @@ fn storm(seed: u64) {
         }
         let [found, expected] =
             [&found, &expected].map(|records| records.iter().map(brief).collect::<Vec<_>>());
-        assert!(
-            began.elapsed() < PATIENCE,
-            "seed {seed}: status has {found:#?}, but check has {expected:#?}"
-        );
-        daemon.events.recv_timeout(Duration::from_millis(200)).into_iter().for_each(&mut hear);
+        assert!(began.elapsed() < TIMEOUT, "seed {seed}: status has {found:#?}, but check has {expected:#?}");
+        daemon.events.recv_timeout(Duration::from_millis(200)).into_iter().for_each(&mut note);
     }
     scratch.write("data/last", damaged());
-    daemon.events.iter().take_while(|line| !line.contains("data/last")).for_each(&mut hear);
+    daemon.events.iter().take_while(|line| !line.contains("data/last")).for_each(&mut note);
     announced.retain(|_, event| !event.ends_with(" removed"));
     let expected: BTreeMap<_, _> =
         expected.iter().map(|record| (record["path"].as_str().unwrap().to_owned(), brief(record))).collect();
