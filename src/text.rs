@@ -52,7 +52,7 @@ impl fmt::Display for Hex<'_> {
     }
 }
 
-fn escape(bytes: &[u8], also: &[char], out: &mut fmt::Formatter<'_>) -> fmt::Result {
+pub(crate) fn escape(bytes: &[u8], also: &[char], out: &mut fmt::Formatter<'_>) -> fmt::Result {
     for chunk in bytes.utf8_chunks() {
         let mut rest = chunk.valid();
         while let Some((at, special)) =

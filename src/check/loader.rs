@@ -51,7 +51,7 @@ impl CachedTree {
     }
 
     /// A tree that leaves it to the disk to hold a named companion that it lacks.
-    pub(super) fn over_disk(source: Arc<dyn Tree>) -> Self {
+    pub(crate) fn over_disk(source: Arc<dyn Tree>) -> Self {
         Self { fallback: Some(Box::new(Self::disk())), ..Self::new(source) }
     }
 

@@ -1,6 +1,5 @@
 //! `fmtlint dump`
 
-use std::fmt;
 use std::io::{self, Write};
 
 use anyhow::Result;
@@ -11,7 +10,7 @@ use serde_json::{Map, Value};
 use super::Exit;
 use super::one_file::OneFile;
 use super::options::Global;
-use super::output::{self, Output};
+use super::output::{self, Output, TextOutput};
 use crate::check::Record;
 use crate::formats::{Decoded, DumpOptions, Format, Model, Outline};
 use crate::paths::{self, JsonPath};
@@ -26,9 +25,12 @@ pub(super) struct Arguments {
     /// List a dictionary's words with their data
     #[arg(long, conflicts_with = "json")]
     words: bool,
-    /// The most words or pointers to list
-    #[arg(long, value_name = "COUNT", default_value_t = DumpOptions::default().limit)]
-    limit: u64,
+    /// Print the content for `git diff`, an item to a line, without offsets
+    #[arg(long, conflicts_with = "json", conflicts_with_all = Format::companion_kinds().map(|kind| kind.key))]
+    textconv: bool,
+    /// The most words or pointers to list [default: 1000]; with --textconv, the most lines
+    #[arg(long, value_name = "COUNT")]
+    limit: Option<u64>,
     #[command(flatten)]
     file: OneFile,
 }
@@ -45,6 +47,9 @@ struct JsonDump<'a> {
 
 impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
+        if self.textconv {
+            return super::textconv::run(&self.file, self.limit, global);
+        }
         let file = self.file.open(global, None)?;
         let record = file.record();
         let printed = file.with_whole(|format, bytes, context| {
@@ -75,23 +80,11 @@ impl Arguments {
             return crate::json::write(&mut *out, &dump).and_then(|()| writeln!(out));
         }
         writeln!(out, "{}: {format}, {size} bytes, {verdict}", paths::shown(&record.path))?;
-        let mut text = TextOutput { out, failure: Ok(()) };
-        let options = DumpOptions { words: self.words, limit: self.limit };
+        let mut text = TextOutput::new(out);
+        let options =
+            DumpOptions { words: self.words, limit: self.limit.unwrap_or(DumpOptions::default().limit) };
         let _stopped_early =
             decoded.model.as_ref().map(|model| model.dump(&mut Outline::new(&mut text, options)));
         text.failure
-    }
-}
-
-/// Stops a dump once nobody reads it, since a list of words can be endless.
-struct TextOutput<'a> {
-    out: &'a mut Output,
-    failure: io::Result<()>,
-}
-
-impl fmt::Write for TextOutput<'_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.failure = self.out.write_all(text.as_bytes());
-        if self.failure.is_err() || self.out.is_closed { Err(fmt::Error) } else { Ok(()) }
     }
 }

@@ -22,6 +22,7 @@ mod reporting;
 mod rules;
 mod states;
 mod status;
+mod textconv;
 mod watch;
 
 use std::process::ExitCode;

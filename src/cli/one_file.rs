@@ -1,6 +1,7 @@
 //! Opens the single file that `dump` or `repair` works on.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context as _, Result, ensure};
 use clap::Args;
@@ -11,7 +12,7 @@ use crate::check::manifest::{self, Listing};
 use crate::check::{CachedTree, Linter, Origin, Record, Subject, archive};
 use crate::formats::{Context, Format};
 use crate::paths;
-use crate::source::Content;
+use crate::source::{Content, Memory};
 
 #[derive(Debug, Args)]
 pub(super) struct OneFile {
@@ -26,7 +27,7 @@ pub(super) struct Opened<'a> {
     path: &'a Path,
     pub linter: Linter,
     tree: CachedTree,
-    content: Content,
+    pub content: Content,
 }
 
 impl OneFile {
@@ -55,6 +56,11 @@ impl OneFile {
 }
 
 impl Opened<'_> {
+    /// The same file, as if no other lay beside it.
+    pub(super) fn without_companions(self) -> Self {
+        Self { tree: CachedTree::over_disk(Arc::new(Memory::default())), ..self }
+    }
+
     /// What `check` says of the file.
     pub(super) fn record(&self) -> Record {
         self.linter.check_content(self.subject(), Ok(self.content.clone())).into_record(self.path)

@@ -1,5 +1,6 @@
 //! Standard output that outlives its reader.
 
+use std::fmt;
 use std::io::{self, BufWriter, Stdout, Write};
 
 use anyhow::{Context, Result};
@@ -44,4 +45,25 @@ pub(super) fn print(write: impl FnOnce(&mut Output) -> io::Result<()>) -> Result
     let mut out = Output::new();
     write(&mut out).and_then(|()| out.flush()).context("cannot write to standard output")?;
     Ok(Exit::Clean)
+}
+
+/// Stops a dump once nobody reads it, since a list of words can be endless.
+pub(super) struct TextOutput<'a> {
+    out: &'a mut Output,
+    pub failure: io::Result<()>,
+}
+
+impl<'a> TextOutput<'a> {
+    pub(super) fn new(out: &'a mut Output) -> Self {
+        Self { out, failure: Ok(()) }
+    }
+}
+
+impl fmt::Write for TextOutput<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        if self.failure.is_ok() {
+            self.failure = self.out.write_all(text.as_bytes());
+        }
+        if self.failure.is_err() || self.out.is_closed { Err(fmt::Error) } else { Ok(()) }
+    }
 }

@@ -5,6 +5,7 @@ use std::{fmt, io};
 
 use super::accidents::Accidents;
 use super::companions::{CompanionKind, CompanionSet, Loader};
+use super::section::Sections;
 use super::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 /// All that is known of one format. Each format's folder implements it for a unit struct, `Spec`.
@@ -37,6 +38,16 @@ pub(crate) trait FileFormat: Accidents + Sync {
     /// Whether an accident to a file's bytes, of the kinds that `damage` knows, can be behind a finding of this rule.
     fn may_be_accident(&self, _rule: &str) -> bool {
         true
+    }
+
+    /// Writes the content for `git diff`, an item to a line, with no number that shifts when another item changes.
+    fn textconv(&self, _model: &Model<'_>, bytes: &[u8], out: &mut dyn fmt::Write) -> fmt::Result {
+        super::textconv::undecoded(bytes, out)
+    }
+
+    /// The parts of the file, in its order.
+    fn sections<'m>(&self, _model: &'m Model<'_>) -> Sections<'m> {
+        Box::new(std::iter::empty())
     }
 
     /// How to check a file in chunks, if it can be done.

@@ -33,6 +33,8 @@ mod outline;
 pub(crate) mod parallel;
 mod probe;
 mod registry;
+pub(crate) mod section;
+pub(crate) mod textconv;
 
 pub mod flex;
 pub mod fsa;

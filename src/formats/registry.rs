@@ -114,6 +114,13 @@ impl Model<'_> {
     pub fn dump(&self, out: &mut Outline<'_>) -> fmt::Result {
         self.format().spec().dump(self, out)
     }
+
+    /// Writes the content for `git diff`, an item to a line. `bytes` is the file that was decoded.
+    ///
+    /// A few kilobytes can hold 2^90 words, so `out` should fail once it has had enough.
+    pub fn textconv(&self, bytes: &[u8], out: &mut dyn fmt::Write) -> fmt::Result {
+        self.format().spec().textconv(self, bytes, out)
+    }
 }
 
 impl fmt::Display for Format {

@@ -21,6 +21,7 @@ mod settings;
 mod skipped;
 mod staged;
 mod support;
+mod textconv;
 mod user_rules;
 mod walk;
 mod wrong_content;

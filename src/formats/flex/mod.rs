@@ -21,10 +21,12 @@ mod model;
 mod recognise;
 mod records;
 mod scanner;
+mod sections;
 mod sets;
 mod spec;
 mod states;
 mod table;
+mod textconv;
 
 pub use model::{Automaton, Layout, Set, Tables};
 pub use scanner::{ScannerError, ScannerSource};

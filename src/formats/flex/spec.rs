@@ -6,6 +6,7 @@ use std::{fmt, io};
 use super::companions;
 use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
 use crate::formats::file_format::{FileFormat, Promise, Trait};
+use crate::formats::section::Sections;
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -43,6 +44,18 @@ impl FileFormat for Spec {
             ("sets[].layout", Trait::Fixed),
             ("file_size", Trait::Count),
         ]
+    }
+
+    fn textconv(&self, model: &Model<'_>, _bytes: &[u8], out: &mut dyn fmt::Write) -> fmt::Result {
+        if let Model::Flex(model) = model { super::textconv::textconv(model, out) } else { Ok(()) }
+    }
+
+    fn sections<'m>(&self, model: &'m Model<'_>) -> Sections<'m> {
+        if let Model::Flex(model) = model {
+            super::sections::sections(model)
+        } else {
+            Box::new(std::iter::empty())
+        }
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

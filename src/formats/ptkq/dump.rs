@@ -9,6 +9,7 @@ use super::operand::{Effect, EffectKind, NodeClass, Predicate};
 use super::records::{TypeDef, TypedName};
 use super::{Contents, Module};
 use crate::formats::Outline;
+use crate::formats::textconv::quoted;
 use crate::text::Quoted;
 
 pub(super) fn dump(module: &Module<'_>, out: &mut Outline<'_>) -> fmt::Result {
@@ -37,12 +38,14 @@ pub(super) fn dump(module: &Module<'_>, out: &mut Outline<'_>) -> fmt::Result {
 }
 
 /// A module's contents, with what it takes to name the ids in them.
-struct Listing<'c, 'a> {
+pub(super) struct Listing<'c, 'a> {
     contents: &'c Contents<'a>,
     node_types: HashMap<u16, u16>,
     node_fields: HashMap<u16, u16>,
     members: Vec<u16>,
     patterns: Vec<u16>,
+    /// Strings are whole, and the grammar's ids stand beside their names, since no table lists either.
+    is_for_diff: bool,
 }
 
 impl<'c, 'a> Listing<'c, 'a> {
@@ -55,7 +58,12 @@ impl<'c, 'a> Listing<'c, 'a> {
             node_fields: names(SectionKind::NodeFields),
             members: contents.type_members().map(|member| member.name.value).collect(),
             patterns: contents.regexes().map(|regex| regex.pattern.value).collect(),
+            is_for_diff: false,
         }
+    }
+
+    pub(super) fn for_diff(contents: &'c Contents<'a>) -> Self {
+        Self { is_for_diff: true, ..Self::new(contents) }
     }
 
     fn records(&self, kind: SectionKind, out: &mut Outline<'_>) -> fmt::Result {
@@ -129,11 +137,15 @@ impl<'c, 'a> Listing<'c, 'a> {
         match instruction.operation() {
             Operation::Match(operands) => {
                 write!(f, "Match{} {}", instruction.span().length, defined(operands.nav))?;
-                self.match_operands(&operands, f)
+                self.match_operands(&operands, f)?;
+                if operands.unused.is_some() {
+                    f.write_str(if operands.successors.is_empty() { " -> accept" } else { " ->" })?;
+                }
+                operands.successors.iter().try_for_each(|step| write!(f, " {}", step.value))
             }
             Operation::Call(call) => {
                 write!(f, "Call {}", defined(call.nav))?;
-                self.symbol("field", &self.node_fields, call.field.value, f)?;
+                self.field(call.field.value, f)?;
                 write!(f, " callee {} -> {}", call.callee.value, call.return_step.value)
             }
             Operation::Return => f.write_str("Return"),
@@ -141,12 +153,13 @@ impl<'c, 'a> Listing<'c, 'a> {
         }
     }
 
-    fn match_operands(&self, operands: &Match<'_>, f: &mut Formatter<'_>) -> fmt::Result {
+    /// All but the move and the successors.
+    pub(super) fn match_operands(&self, operands: &Match<'_>, f: &mut Formatter<'_>) -> fmt::Result {
         if operands.class != Some(NodeClass::Any) {
             write!(f, " {}", defined(operands.class))?;
         }
         self.symbol("type", &self.node_types, operands.node_type.value, f)?;
-        self.symbol("field", &self.node_fields, operands.field.value, f)?;
+        self.field(operands.field.value, f)?;
         if operands.unused.is_none() {
             return f.write_str(" (operands do not fit)");
         }
@@ -157,9 +170,11 @@ impl<'c, 'a> Listing<'c, 'a> {
             self.predicate(predicate, f)?;
         }
         self.effects("pre", operands.pre_effects(), f)?;
-        self.effects("post", operands.post_effects(), f)?;
-        f.write_str(if operands.successors.is_empty() { " -> accept" } else { " ->" })?;
-        operands.successors.iter().try_for_each(|step| write!(f, " {}", step.value))
+        self.effects("post", operands.post_effects(), f)
+    }
+
+    pub(super) fn field(&self, id: u16, f: &mut Formatter<'_>) -> fmt::Result {
+        self.symbol("field", &self.node_fields, id, f)
     }
 
     fn predicate(&self, predicate: Predicate, f: &mut Formatter<'_>) -> fmt::Result {
@@ -194,10 +209,15 @@ impl<'c, 'a> Listing<'c, 'a> {
             return Ok(());
         }
         let string = if self.contents.is_linked() { names.get(&id).copied() } else { Some(id) };
-        write!(f, " {label} {}", self.name(string, id))
+        write!(f, " {label} {}", self.name(string, id))?;
+        if self.is_for_diff && self.contents.is_linked() && string.is_some() {
+            write!(f, "#{id}")
+        } else {
+            Ok(())
+        }
     }
 
-    fn string(&self, id: u16) -> impl Display {
+    pub(super) fn string(&self, id: u16) -> impl Display {
         self.name(Some(id), id)
     }
 
@@ -205,6 +225,7 @@ impl<'c, 'a> Listing<'c, 'a> {
     fn name(&self, string: Option<u16>, id: u16) -> impl Display {
         let text = string.and_then(|string| self.contents.string(string));
         fmt::from_fn(move |f| match text {
+            Some(text) if self.is_for_diff => quoted(text).fmt(f),
             Some(text) => Quoted(text).fmt(f),
             None => write!(f, "#{id}"),
         })
@@ -223,7 +244,7 @@ fn type_def(def: TypeDef) -> impl Display {
 }
 
 /// The name of a code, or `?` for one that the format does not define.
-fn defined(value: Option<impl fmt::Debug>) -> impl Display {
+pub(super) fn defined(value: Option<impl fmt::Debug>) -> impl Display {
     fmt::from_fn(move |f| match &value {
         Some(value) => write!(f, "{value:?}"),
         None => f.write_str("?"),

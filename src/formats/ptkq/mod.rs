@@ -14,8 +14,10 @@ mod model;
 mod operand;
 mod recognise;
 mod records;
+mod sections;
 mod spec;
 mod stored;
+mod textconv;
 
 pub use grammar::{Grammar, GrammarError};
 pub use instruction::{Call, Instruction, Match, Operation};

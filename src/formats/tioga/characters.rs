@@ -44,7 +44,7 @@ impl CharProperty {
     }
 }
 
-fn skip_pairs(value: &mut Reader<'_>) -> Result<(), Malformed> {
+pub(super) fn skip_pairs(value: &mut Reader<'_>) -> Result<(), Malformed> {
     for _ in 0..read_count(value)? {
         for reason in ["ends inside the name of a pair", "ends inside the value of a pair"] {
             let length = read_count(value)?;
@@ -60,7 +60,7 @@ fn skip(value: &mut Reader<'_>, length: u64, reason: &'static str) -> Result<(),
 }
 
 /// Reads 7 bits a byte, the high group first.
-fn read_count(value: &mut Reader<'_>) -> Result<u64, Malformed> {
+pub(super) fn read_count(value: &mut Reader<'_>) -> Result<u64, Malformed> {
     let start = value.position();
     let mut count = 0_u64;
     let reason = loop {

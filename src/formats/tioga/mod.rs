@@ -25,9 +25,11 @@ mod nodes;
 mod ops;
 mod plain;
 mod recognise;
+mod sections;
 mod spec;
 mod stream;
 mod tables;
+mod textconv;
 
 pub use document::{Counts, Document};
 pub use frame::{Length, Lengths};

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::formats::file_format::{FileFormat, Trait};
+use crate::formats::section::Sections;
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 pub(in crate::formats) struct Spec;
@@ -30,6 +31,18 @@ impl FileFormat for Spec {
 
     fn traits(&self) -> &'static [(&'static str, Trait)] {
         &[("framed", Trait::True), ("file_size", Trait::Count)]
+    }
+
+    fn textconv(&self, model: &Model<'_>, bytes: &[u8], out: &mut dyn fmt::Write) -> fmt::Result {
+        if let Model::Tioga(model) = model { super::textconv::textconv(model, bytes, out) } else { Ok(()) }
+    }
+
+    fn sections<'m>(&self, model: &'m Model<'_>) -> Sections<'m> {
+        if let Model::Tioga(model) = model {
+            super::sections::sections(model)
+        } else {
+            Box::new(std::iter::empty())
+        }
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -22,11 +22,13 @@ mod payload;
 mod positions;
 mod recognise;
 mod regions;
+mod sections;
 mod sets;
 mod spec;
 mod stream;
 mod tags;
 mod text;
+mod textconv;
 mod words;
 
 pub use dictionary::check::decode_dictionary;

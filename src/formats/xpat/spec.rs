@@ -7,6 +7,7 @@ use super::{Stream, companions, dictionary, header};
 use crate::catalogue::{Rule, xpat as rule};
 use crate::formats::companions::{CompanionKind, CompanionSet, Loader};
 use crate::formats::file_format::{FileFormat, Promise, StreamDecoder, Streaming, Trait};
+use crate::formats::section::Sections;
 use crate::formats::{Context, Decoded, Field, Model, Outline, Probe, Recognition};
 
 /// The rules about a dictionary or a text. Their messages name the cause.
@@ -57,6 +58,22 @@ impl FileFormat for Spec {
 
     fn traits(&self) -> &'static [(&'static str, Trait)] {
         &[("file_type", Trait::Fixed), ("pointers", Trait::Count)]
+    }
+
+    fn textconv(&self, model: &Model<'_>, bytes: &[u8], out: &mut dyn fmt::Write) -> fmt::Result {
+        if let Model::Xpat(model) = model {
+            super::textconv::textconv(model, out)
+        } else {
+            crate::formats::textconv::undecoded(bytes, out)
+        }
+    }
+
+    fn sections<'m>(&self, model: &'m Model<'_>) -> Sections<'m> {
+        if let Model::Xpat(model) = model {
+            super::sections::sections(model)
+        } else {
+            Box::new(std::iter::empty())
+        }
     }
 
     fn dump(&self, model: &Model<'_>, out: &mut Outline<'_>) -> fmt::Result {

@@ -1,4 +1,6 @@
-//! `dump` and `dump --json`, for every format.
+//! `dump`, `dump --json` and `dump --textconv`, for every format.
+
+use std::fmt;
 
 use fmtlint::policy::facts::{Facts, FieldRef, Snapshot};
 use fmtlint::{Context, Verdict};
@@ -10,6 +12,17 @@ use crate::{KITS, properties};
 pub static DUMP: Target = Target { run: |input| without_findings(run, input), seeds: Seeds::tagged };
 
 const LEAVE_UNSEALED: u8 = 0x80;
+const MOST_TEXT: usize = 1 << 16;
+
+/// Fails once it is full, since a list of words can be endless.
+struct Capped(String);
+
+impl fmt::Write for Capped {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.push_str(text);
+        if self.0.len() > MOST_TEXT { Err(fmt::Error) } else { Ok(()) }
+    }
+}
 
 fn run(input: &[u8]) {
     let [tag, ref bytes @ ..] = *input else { return };
@@ -21,6 +34,13 @@ fn run(input: &[u8]) {
     properties::inspect(kit.format, &bytes, &Context::default());
 
     let decoded = kit.format.decode(&bytes, &Context::default());
+    if let Some(model) = &decoded.model {
+        let mut text = Capped(String::new());
+        let is_whole = properties::within_memory_limit(|| model.textconv(&bytes, &mut text)).is_ok();
+        assert!(!text.0.contains(|c: char| c.is_control() && c != '\n'), "the content is plain text");
+        assert!(!is_whole || text.0.is_empty() || text.0.ends_with('\n'), "the last line is whole");
+        assert!(is_whole || text.0.len() > MOST_TEXT, "only the writer stops it");
+    }
     let complete = decoded.findings.verdict() != Verdict::Error;
     let facts = Facts::new(kit.format, bytes.len() as u64, decoded.model.as_ref(), complete);
     let json = facts.to_json();
