@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::budget::Budget;
 use super::detect::Claim;
 use super::input::{CHUNK, Input, Pages};
+use super::layout::Layout;
 use super::loader::Companions;
 use super::manifest::Hashers;
 use super::record::{Cause, Excerpt, Report};
@@ -132,6 +133,7 @@ impl Decoding<'_> {
                     Some(Excerpt { offset: window.offset, bytes: input.part(window.offset, window.length)? });
             }
         }
+        report.layout = (!report.findings.is_empty()).then(|| Layout::of(input.size, decoded.model.as_ref()));
         let is_kept = |field| self.scope.policy.keeps(format, field);
         outcome.snapshot = self.subject.keep.snapshot.then(|| Snapshot::take(&facts, marked, is_kept));
         outcome.report = Some(report);

@@ -10,6 +10,7 @@ use super::dependency::Dependency;
 use super::error::Error;
 use super::identify::{Identity, formats_that_may_list, identify};
 use super::input::Input;
+use super::layout::Layout;
 use super::loader::CachedTree;
 use super::manifest::Hashers;
 use super::record::Report;
@@ -133,6 +134,7 @@ fn examine(
         input.stream(|chunk| hashers.feed(chunk))?;
         outcome.digests = hashers.finish();
     }
+    report.layout = (!report.findings.is_empty()).then(|| Layout::of(input.size, None));
     outcome.report = Some(report);
     Ok(())
 }

@@ -16,6 +16,7 @@ pub(crate) mod git;
 mod identify;
 mod input;
 mod judge;
+mod layout;
 mod linter;
 mod loader;
 pub(crate) mod manifest;
@@ -40,6 +41,7 @@ pub use record::{Cause, Diagnostic, Excerpt, Record, Report};
 pub(crate) use self::{
     budget::Budget,
     detect::is_of_known_format,
+    layout::Layout,
     loader::CachedTree,
     outputs::is_input,
     run::{CheckResult, Run},

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::dependency::Dependency;
+use super::layout::Layout;
 use crate::catalogue;
 use crate::damage;
 use crate::finding::{Finding, Severity, Span, Verdict};
@@ -47,6 +48,9 @@ pub struct Report {
     /// How many findings a baseline hid.
     #[serde(skip_serializing_if = "is_zero")]
     pub(crate) baselined: u64,
+    /// Kept only if there are findings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) layout: Option<Layout>,
 }
 
 /// A finding after policy, with all that a report shows of it.
@@ -141,7 +145,7 @@ impl Report {
         self.findings.retain(keep);
         self.omitted.retain(|(rule, _)| self.findings.iter().any(|finding| finding.rule == *rule));
         if self.findings.is_empty() {
-            self.cause = None;
+            (self.cause, self.layout) = (None, None);
         }
     }
 }

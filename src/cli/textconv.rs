@@ -63,7 +63,7 @@ fn write_decoded(
         .iter()
         .try_for_each(|found| write_finding(found.severity, &found.rule, &found.message, out))?;
     findings.omitted().try_for_each(|(rule, count)| writeln!(out, "note: {count} more of {}", rule.id))?;
-    if !findings.kept().is_empty()
+    if findings.kept().iter().any(|found| format.spec().may_be_accident(&found.rule))
         && let Some(cause) = damage::diagnose(format, bytes, context, findings)
     {
         writeln!(out, "cause[{}]: {}", cause.accident.id(), cause.message)?;

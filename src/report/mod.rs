@@ -1,9 +1,11 @@
 //! Writes records for people and for programs: one file per output format.
 
 mod concise;
+mod csv;
 mod full;
 mod github;
 mod gitlab;
+mod html;
 pub(crate) mod json;
 mod junit;
 mod location;
@@ -42,6 +44,10 @@ pub(crate) enum OutputFormat {
     Github,
     /// A GitLab Code Quality report
     Gitlab,
+    /// One web page that needs no network, with totals and a table of files
+    Html,
+    /// A row per finding, for a spreadsheet
+    Csv,
 }
 
 /// Writes a report piece by piece, as the records come.
@@ -77,6 +83,8 @@ impl OutputFormat {
             Self::Junit => Box::new(junit::Junit::new(policy)),
             Self::Github => Box::new(github::Github::new(policy)),
             Self::Gitlab => Box::new(gitlab::Gitlab::new(policy)),
+            Self::Html => Box::new(html::Html::default()),
+            Self::Csv => Box::new(csv::Csv),
         }
     }
 }

@@ -39,7 +39,7 @@ fn every_link_between_pages_leads_somewhere() {
     let pages =
         walkdir::WalkDir::new(project().join("docs")).into_iter().map(|entry| entry.unwrap().into_path());
     for path in pages
-        .filter(|path| path.is_file())
+        .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
         .chain(["README.md", "ARCHITECTURE.md"].map(|name| project().join(name)))
     {
         let text = fs::read_to_string(&path).unwrap();

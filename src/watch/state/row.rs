@@ -61,7 +61,8 @@ impl Row {
     /// The verdict, and a digest that changes when the content or the result does.
     pub(crate) fn digest(&self) -> Option<(Verdict, i64)> {
         let report = self.report.as_ref()?;
-        let mut text = serde_json::to_vec(report).unwrap_or_default();
+        // The layout follows from the content, and older states lack it.
+        let mut text = serde_json::to_vec(&Report { layout: None, ..report.clone() }).unwrap_or_default();
         text.extend(self.hash.iter().flat_map(|hash| hash.0.to_le_bytes()));
         Some((report.verdict(), xxhash_rust::xxh3::xxh3_64(&text) as i64))
     }
