@@ -32,19 +32,7 @@ pub(super) struct Opened<'a> {
 
 impl OneFile {
     pub(super) fn open(&self, global: &Global, manifests: Option<&ManifestOptions>) -> Result<Opened<'_>> {
-        let flags = self.reading.flags(&Selecting::default());
-        let flags = manifests.into_iter().fold(flags, |flags, manifests| manifests.add_to(flags));
-        let (linter, tree) = (global.linter(flags)?, CachedTree::disk());
-        let (content, around) = archive::open_named(&linter.policy, &tree, &self.path);
-        if let Some(fault) = around.fault {
-            global.complain("warning", fault);
-        }
-        let opened = Opened {
-            path: &self.path,
-            linter,
-            tree: around.tree.unwrap_or(tree),
-            content: content.with_context(|| cannot_read(&self.path))?,
-        };
+        let opened = self.read(global, manifests)?;
         let shown = paths::shown(&self.path);
         ensure!(
             archive::kind(&opened.linter.policy, opened.subject(), &opened.content).is_none()
@@ -53,14 +41,31 @@ impl OneFile {
         );
         Ok(opened)
     }
+
+    /// Opens the file whatever it holds, with no config, and as if no other lay beside it.
+    pub(super) fn open_alone(&self, global: &Global) -> Result<Opened<'_>> {
+        let opened = self.read(&Global { config: None, no_config: true, ..global.clone() }, None)?;
+        Ok(Opened { tree: CachedTree::over_disk(Arc::new(Memory::default())), ..opened })
+    }
+
+    fn read(&self, global: &Global, manifests: Option<&ManifestOptions>) -> Result<Opened<'_>> {
+        let flags = self.reading.flags(&Selecting::default());
+        let flags = manifests.into_iter().fold(flags, |flags, manifests| manifests.add_to(flags));
+        let (linter, tree) = (global.linter(flags)?, CachedTree::disk());
+        let (content, around) = archive::open_named(&linter.policy, &tree, &self.path);
+        if let Some(fault) = around.fault {
+            global.complain("warning", fault);
+        }
+        Ok(Opened {
+            path: &self.path,
+            linter,
+            tree: around.tree.unwrap_or(tree),
+            content: content.with_context(|| cannot_read(&self.path))?,
+        })
+    }
 }
 
 impl Opened<'_> {
-    /// The same file, as if no other lay beside it.
-    pub(super) fn without_companions(self) -> Self {
-        Self { tree: CachedTree::over_disk(Arc::new(Memory::default())), ..self }
-    }
-
     /// What `check` says of the file.
     pub(super) fn record(&self) -> Record {
         self.linter.check_content(self.subject(), Ok(self.content.clone())).into_record(self.path)

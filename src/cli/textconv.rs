@@ -28,8 +28,7 @@ pub(super) fn run(file: &OneFile, most_lines: Option<u64>, global: &Global) -> R
     if global.config.is_some() {
         global.complain("warning", "--textconv uses no config, so --config has no effect");
     }
-    let file =
-        file.open(&Global { config: None, no_config: true, ..global.clone() }, None)?.without_companions();
+    let file = file.open_alone(global)?;
     let mut read = Ok(());
     output::print(|out| {
         let mut out = TextOutput::new(out);

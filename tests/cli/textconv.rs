@@ -155,6 +155,7 @@ fn no_content_fails_the_diff() {
     let page = added(b"<!DOCTYPE html>\n<p>Not found\n");
     assert!(page.contains("error[file/wrong-content]") && page.ends_with("+<p>Not found"), "{page}");
     assert!(added(b"\x1b[2J\n").ends_with(r"+\x1b[2J"));
+    assert!(added(&[&b"PK\x05\x06"[..], &[0; 18]].concat()).contains("+binary data: 22 bytes"));
     assert!(added(lfs_pointer(7).as_bytes()).ends_with("+size 7"));
     assert!(added(b"ABIF\0\x01\x02").contains("+binary data: 7 bytes, CRC-32 "));
     assert_eq!(diff("script.exp", b"send a\nexpect b\n", b"send c\nexpect b\n"), ["-send a", "+send c"]);
