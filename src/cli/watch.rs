@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     /// Keep the state in this file, not in the user's state directory
     #[arg(long, value_name = "FILE", env = "FMTLINT_STATE")]
     state: Option<PathBuf>,
-    /// Serve /metrics, /healthz and /violations here; a port alone means loopback
+    /// Serve the HTML report, /metrics, /healthz and /violations here; a port alone means loopback
     #[arg(long, value_name = "ADDRESS", value_parser = units::address)]
     listen: Option<SocketAddr>,
     /// How long a failing file must be quiet before it is reported [default: 250ms]

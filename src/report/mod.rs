@@ -5,7 +5,7 @@ mod csv;
 mod full;
 mod github;
 mod gitlab;
-mod html;
+pub(crate) mod html;
 pub(crate) mod json;
 mod junit;
 mod location;

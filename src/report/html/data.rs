@@ -94,6 +94,7 @@ impl Helps {
 #[derive(Serialize)]
 pub(super) struct Totals<'a> {
     version: &'static str,
+    warning: Option<&'static str>,
     checked: u64,
     errors: u64,
     warnings: u64,
@@ -106,10 +107,11 @@ pub(super) struct Totals<'a> {
 }
 
 impl<'a> Totals<'a> {
-    pub(super) fn of(summary: &'a Summary) -> Self {
+    pub(super) fn of(summary: &'a Summary, warning: Option<&'static str>) -> Self {
         let described = |id: &'a String| Some((id.as_str(), catalogue::find(id)?.summary));
         Self {
             version: env!("CARGO_PKG_VERSION"),
+            warning,
             checked: summary.checked,
             errors: summary.errors,
             warnings: summary.warnings,

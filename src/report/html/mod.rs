@@ -18,8 +18,25 @@ const STYLE: &str = include_str!("page.css");
 const BODY: &str = include_str!("page.html");
 const SCRIPT: &str = concat!(include_str!("details.js"), include_str!("page.js"));
 
+/// The whole page at once. `summary` has the files that are not among `records`.
+pub(crate) fn page(
+    records: &[Record],
+    mut summary: Summary,
+    warning: Option<&'static str>,
+) -> io::Result<Vec<u8>> {
+    let (mut html, mut page) = (Html { warning, ..Html::default() }, Vec::new());
+    html.begin(&mut page)?;
+    for record in records {
+        summary.add(&record.report);
+        html.record(&mut page, record)?;
+    }
+    html.end(&mut page, &summary).map(|()| page)
+}
+
 #[derive(Default)]
-pub(crate) struct Html {
+pub(super) struct Html {
+    /// Why the page may not be the whole truth.
+    warning: Option<&'static str>,
     helps: Helps,
     is_started: bool,
 }
@@ -64,7 +81,7 @@ impl Reporter for Html {
         write!(out, "\n],\"helps\":")?;
         write_json(out, &self.helps.in_order())?;
         write!(out, ",\n\"totals\":")?;
-        write_json(out, &Totals::of(summary))?;
+        write_json(out, &Totals::of(summary, self.warning))?;
         write!(out, "}}</script>\n<noscript><p>")?;
         // This line holds no text from a file or a config.
         summary.write_line(out, Palette::default())?;

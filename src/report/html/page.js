@@ -57,6 +57,7 @@ function drawHeader() {
   byId("product").textContent = `Report by fmtlint ${totals.version}`;
   byId("headline").textContent = headline;
   byId("headline").className = tone;
+  byId("warning").textContent = totals.warning;
 
   const unlisted = totals.checked - (files.length - listedSkips);
   byId("summary").textContent = [

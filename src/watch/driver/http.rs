@@ -1,5 +1,5 @@
-//! Serves `/metrics`, `/healthz` and `/violations`. It only reads, and from the state, so it cannot hold up
-//! the core.
+//! Serves the HTML report, `/metrics`, `/healthz` and `/violations`. It only reads, and from the state, so it
+//! cannot hold up the core.
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
@@ -21,7 +21,10 @@ use tokio::sync::Semaphore;
 use tracing::{info, warn};
 
 use super::health::Health;
+use crate::check::{Record, Report, Skip};
+use crate::finding::Verdict;
 use crate::report::json::JsonRecord;
+use crate::report::{Summary, html};
 use crate::sync::lock;
 use crate::watch::state::SavedState;
 use crate::watch::store::Database;
@@ -95,9 +98,10 @@ async fn respond(
             Some(reason) => (StatusCode::SERVICE_UNAVAILABLE, TEXT, format!("{reason}\n").into()),
             None => (StatusCode::OK, TEXT, "ok\n".into()),
         },
+        "/" => read(Site::page, "text/html; charset=utf-8").await,
         "/metrics" => read(Site::metrics, "text/plain; version=0.0.4; charset=utf-8").await,
         "/violations" => read(Site::violations, "application/json").await,
-        _ => (StatusCode::NOT_FOUND, TEXT, "there are /metrics, /healthz and /violations\n".into()),
+        _ => (StatusCode::NOT_FOUND, TEXT, "there are /, /metrics, /healthz and /violations\n".into()),
     };
     let mut response = Response::new(Full::from(body));
     *response.status_mut() = status;
@@ -124,15 +128,35 @@ impl Site {
 
     fn violations(&self) -> Result<Vec<u8>> {
         let state = lock(&self.state);
-        let database = Database::open(&state, false)?;
-        let (roots, mut violations) = (database.roots()?, database.violations()?);
-        violations.retain(|(path, _)| roots.split(path).is_some());
-        violations.iter_mut().for_each(|(path, _)| *path = roots.typed(path));
-        violations.sort_by(|a, b| a.0.cmp(&b.0));
+        let violations = violations(&Database::open(&state, false)?)?;
         let records: Vec<JsonRecord<'_>> =
-            violations.iter().map(|(path, report)| JsonRecord::new(path, report)).collect();
+            violations.iter().map(|record| JsonRecord::new(&record.path, &record.report)).collect();
         let mut body = Vec::new();
         crate::json::write(&mut body, &records)?;
         Ok(body)
     }
+
+    fn page(&self) -> Result<Vec<u8>> {
+        let state = lock(&self.state);
+        let database = Database::open(&state, false)?;
+        let warning =
+            (!database.is_scanned()?).then_some("The first scan has not ended, so files are missing.");
+        let (roots, mut summary) = (database.roots()?, Summary::default());
+        database.each_verdict(&mut |path, format, verdict| match verdict {
+            _ if roots.split(&path).is_none() => {}
+            None => summary.skip(Skip::UnknownFormat),
+            Some(Verdict::Valid) => summary.add(&Report { format, ..Report::default() }),
+            Some(_) => {}
+        })?;
+        Ok(html::page(&violations(&database)?, summary, warning)?)
+    }
+}
+
+fn violations(database: &Database) -> Result<Vec<Record>> {
+    let (roots, mut violations) = (database.roots()?, database.violations()?);
+    violations.retain(|(path, _)| roots.split(path).is_some());
+    let mut records: Vec<Record> =
+        violations.into_iter().map(|(path, report)| Record::new(roots.typed(&path), report)).collect();
+    records.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok(records)
 }

@@ -72,3 +72,16 @@ impl Row {
         self.report.iter().flat_map(|report| &report.findings).any(|finding| finding.historic)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_report_that_gains_a_layout_is_not_announced_again() {
+        let stored = r#"{"format":"fsa"}"#;
+        let report = Report { layout: Some(Default::default()), ..serde_json::from_str(stored).unwrap() };
+        let (_, digest) = Row { report: Some(report), ..Row::default() }.digest().unwrap();
+        assert_eq!(digest, xxhash_rust::xxh3::xxh3_64(stored.as_bytes()) as i64);
+    }
+}

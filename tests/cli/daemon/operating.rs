@@ -239,3 +239,15 @@ fn an_alert_that_timed_out_or_asks_for_it_is_run_again() {
         );
     }
 }
+
+#[test]
+fn the_violations_are_served_as_the_page_that_status_writes() {
+    let scratch = Scratch::with(&[("data/<a>", &damaged()), ("data/b", &sound()), ("data/c", b"text")]);
+    let daemon = Daemon::start(&scratch, "--listen 0");
+    let (code, page) = daemon.request("GET /");
+    assert_eq!((&*code, &page), ("200", &scratch.run("status data --output-format html").exits(1).out));
+    let data = crate::html::data(&page);
+    assert_eq!([&data["totals"]["checked"], &data["totals"]["skipped"]], [2, 1]);
+    assert_eq!(data["files"][0]["path"], "data/<a>");
+    assert_eq!(data["files"][0]["layout"]["sections"][1][0], "symbol table");
+}
