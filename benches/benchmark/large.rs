@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use fmtlint::Format;
+use fmtlint_testkit::xpat::Indexed;
 
 use crate::inputs::{Scratch, is_installed};
 use crate::measure;
@@ -27,6 +28,7 @@ const SHUFFLED: Targets = Targets { times_cat: None, memory: Some(Memory::TimesF
 const FLEX: Targets = Targets { times_cat: Some(10.0), memory: Some(Memory::TimesFile(1.5)) };
 const TIOGA: Targets = Targets { times_cat: Some(15.0), memory: Some(Memory::TimesFile(1.5)) };
 const FSA: Targets = Targets { times_cat: Some(25.0), memory: Some(Memory::TimesFile(2.5)) };
+const INDEX: Targets = Targets { times_cat: Some(15.0), memory: None };
 const NONE: Targets = Targets { times_cat: None, memory: None };
 const TIMES_FSADUMP: f64 = 0.1;
 /// Below this size the process itself outweighs the file, and no target applies.
@@ -59,9 +61,14 @@ pub fn generated(scratch: &Scratch) -> Result<Table> {
             scratch.generate(name, size, name)?;
             table.note("`flex` is not installed, so the full tables are a generated likeness of its output.");
         }
-        add(&mut table, scratch, label, name.as_ref(), targets)?;
+        add(&mut table, scratch, label, &[name.as_ref()], targets)?;
         fs::remove_file(scratch.path(name))?;
     }
+    for (name, bytes) in Indexed::prose(3_000_000).files() {
+        scratch.write(name, &bytes)?;
+    }
+    let label = "XPAT index of 3 million words, with its text";
+    add(&mut table, scratch, label, &["db.idx", "db.txt"].map(Path::new), INDEX)?;
     Ok(table)
 }
 
@@ -77,7 +84,7 @@ pub fn extra(scratch: &Scratch, files: &[PathBuf]) -> Result<Table> {
             _ => NONE,
         };
         let label = format!("`{}`", file.file_name().unwrap_or_default().display());
-        add(&mut table, scratch, &label, file, targets)?;
+        add(&mut table, scratch, &label, &[file], targets)?;
     }
     Ok(table)
 }
@@ -86,7 +93,9 @@ fn new_table() -> Table {
     Table::new(&["Input", "Size", "Time", "Baseline", "Ratio", "Target", "Peak memory", "Target"])
 }
 
-fn add(table: &mut Table, scratch: &Scratch, label: &str, file: &Path, targets: Targets) -> Result<()> {
+/// The first of `files` is checked. The others are its companions, which the baseline reads too.
+fn add(table: &mut Table, scratch: &Scratch, label: &str, files: &[&Path], targets: Targets) -> Result<()> {
+    let file = files[0];
     let mut baselines = vec![("cat", targets.times_cat)];
     if format_of(scratch, file)? == Format::Fsa {
         if is_installed("fsadump") {
@@ -97,9 +106,9 @@ fn add(table: &mut Table, scratch: &Scratch, label: &str, file: &Path, targets: 
             );
         }
     }
-    let bytes = scratch.size(file)?;
+    let bytes = files.iter().map(|file| scratch.size(file)).sum::<Result<u64>>()?;
     for (baseline, most) in baselines {
-        let compared = measure::compare(&scratch.check([file]), &scratch.job(baseline, [file]))?;
+        let compared = measure::compare(&scratch.check([file]), &scratch.job(baseline, files))?;
         let peak = compared.subject.peak_bytes;
         let share = peak as f64 / bytes as f64;
         let (memory, memory_target) = match targets.memory {

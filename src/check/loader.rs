@@ -127,6 +127,7 @@ impl CachedTree {
                     format!("it is larger than the limit of {}", units::exact_size(kind.size_limit));
                 return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
             }
+            (kind.check_head)(&content.part(0, Probe::WINDOW as u64)?).map_err(io::Error::other)?;
             (kind.parse)(&content.part(0, content.size())?).map_err(io::Error::other)
         });
         (Loaded { path: path.to_owned(), result: result.map_err(Arc::new) }, stat)

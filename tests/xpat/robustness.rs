@@ -88,3 +88,17 @@ fn only_type_3_needs_memory_and_little_more_than_its_size() {
     let needed = |file_type| xpat::memory_needed(&File::new(file_type, &[]).bytes(), 512 + (256 << 20));
     assert_eq!([0, 1, 3, 4, 7].map(needed), [0, 0, 268 << 20, 0, 0]);
 }
+
+#[test]
+fn described_databases_are_sound_and_show_every_planted_fault() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut broken = std::collections::BTreeSet::new();
+    for _ in 0..250 {
+        // An odd byte makes a list go on, and the last selects a whole database.
+        let length = random.usize(..200);
+        let entropy: Vec<u8> =
+            (0..length).map(|at| random.u8(..) | u8::from(at % 2 == 0)).chain([0xff]).collect();
+        broken.extend((KIT.structured)(&entropy).unwrap().kept().iter().map(|finding| finding.rule.clone()));
+    }
+    assert!(broken.len() >= 12, "{broken:?}");
+}

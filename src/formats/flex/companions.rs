@@ -15,6 +15,7 @@ pub(super) static SCANNER: CompanionKind = CompanionKind {
     suffixes: &[".c", ".cc"],
     size_limit: 256 << 20,
     names_files: false,
+    check_head: |_| Ok(()),
     parse: |bytes| Ok(Arc::new(ScannerSource::parse(bytes).map_err(|error| error.to_string())?)),
 };
 

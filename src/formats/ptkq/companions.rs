@@ -13,6 +13,7 @@ pub(super) static GRAMMAR: CompanionKind = CompanionKind {
     suffixes: &[],
     size_limit: 1 << 30,
     names_files: false,
+    check_head: |_| Ok(()),
     parse: |bytes| Ok(Arc::new(Grammar::parse(bytes).map_err(|error| error.to_string())?)),
 };
 

@@ -18,6 +18,9 @@ pub(super) static DICTIONARY: CompanionKind = CompanionKind {
     suffixes: &[recognise::SUFFIX],
     names_files: true,
     size_limit: SIZE_LIMIT,
+    check_head: |head| {
+        if is_disk_image(head) { Err("it is not text, as a data dictionary is") } else { Ok(()) }
+    },
     parse: |bytes| Ok(Arc::new(read_companion(bytes)?)),
 };
 
@@ -53,6 +56,10 @@ struct Database {
     notes: Vec<String>,
 }
 
+fn is_disk_image(head: &[u8]) -> bool {
+    head.contains(&0) && !recognise::opens_database(head) && !recognise::names_file(head)
+}
+
 pub(super) fn is_built_name(name: &[u8]) -> bool {
     BUILT_SUFFIXES.iter().any(|suffix| Probe::whole(name, &[]).name_ends_with(suffix))
 }
@@ -64,9 +71,7 @@ pub(super) fn find(file: &Path, loader: &dyn Loader) -> io::Result<Box<dyn Compa
 
 /// The files that a dictionary lists.
 fn of_dictionary(file: &Path, loader: &dyn Loader) -> Database {
-    // A disk image is not read.
-    let is_text = loader.head(file).is_ok_and(|head| !head.contains(&0));
-    let dictionary = is_text.then(|| loader.load(&DICTIONARY, file).get::<DataDictionary>()).flatten();
+    let dictionary = loader.load(&DICTIONARY, file).get::<DataDictionary>();
     if let Some((dictionary, directory)) = dictionary.zip(file.parent()) {
         let files = DatabaseFiles::locate(&dictionary, |path| loader.size(&loader.resolve(directory, path)));
         return Database { files: Some(files), ..Database::default() };

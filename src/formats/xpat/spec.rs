@@ -90,8 +90,9 @@ impl FileFormat for Spec {
 
     fn streaming(&self, head: &[u8]) -> Option<&'static dyn Streaming> {
         let head = head.get(..Probe::WINDOW).unwrap_or(head);
-        let is_text = dictionary::recognise::opens_database(head) || dictionary::recognise::names_file(head);
-        (!is_text || header::byte_order(head).is_some()).then_some(&Self)
+        let is_text =
+            || dictionary::recognise::opens_database(head) || dictionary::recognise::names_file(head);
+        (header::byte_order(head).is_some() || !is_text()).then_some(&Self)
     }
 
     fn companion_kinds(&self) -> &'static [&'static CompanionKind] {
@@ -114,8 +115,9 @@ impl FileFormat for Spec {
 
 /// Whether a file that is taken for XPAT is a data dictionary, not one of the binary files.
 fn is_dictionary(probe: &Probe<'_>) -> bool {
-    (dictionary::recognise::has_suffix(probe.name) || dictionary::recognise::opens_database(probe.head))
-        && super::recognise::recognise(probe) == Recognition::No
+    super::recognise::recognise(probe) == Recognition::No
+        && (dictionary::recognise::has_suffix(probe.name)
+            || dictionary::recognise::opens_database(probe.head))
 }
 
 impl Streaming for Spec {

@@ -9,7 +9,7 @@ use fmtlint::{Context, Findings, Format, Model, Verdict};
 
 use super::database::SETS;
 use super::writer::{HEADER_SIZE, LINE_ENDS, MARK, stored};
-use super::{Dictionary, Set, TEXT, specimens};
+use super::{Dictionary, Indexed, Set, TEXT};
 use crate::Specimen;
 use crate::properties::{self, MEMORY_LIMIT, peak_memory};
 
@@ -98,7 +98,8 @@ pub fn fuzz_dictionary(bytes: &[u8]) {
     for name in dictionary.files().filter_map(|path| path.rsplit(|byte| b"/\\".contains(byte)).next()) {
         assert_eq!(dictionary.lists(name), !name.is_empty());
     }
-    for (name, file) in [("db.rgn", specimens::listed_regions()), ("db.idx", specimens::index())] {
+    static BUILT: LazyLock<Indexed> = LazyLock::new(|| Indexed::of(TEXT));
+    for (name, file) in [("db.rgn", &BUILT.regions), ("db.idx", &BUILT.index)] {
         let mut context = Context::named(name.as_bytes());
         (context.dictionary, context.text) = (Some(&dictionary), Some(Text::Bytes(TEXT)));
         properties::check(Format::Xpat, &file.bytes(), &context);

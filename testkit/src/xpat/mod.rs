@@ -5,6 +5,7 @@ mod fuzzing;
 mod indexed;
 mod specimens;
 mod structured;
+mod whole_database;
 mod workloads;
 mod writer;
 

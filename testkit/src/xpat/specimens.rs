@@ -60,7 +60,7 @@ pub(super) fn damaged() -> Vec<(&'static Rule, Specimen)> {
         (rule::POINTER_BOUNDS, in_database("far.exp", &File::new(4, &[TEXT.len() as i32 + 1]))),
         (rule::SUFFIX_ORDER, in_database("db.idx", &unsorted)),
     ];
-    [files, stale(), dictionaries()].concat()
+    [files, stale(), dictionaries(&Dictionary::default())].concat()
 }
 
 /// Files that do not fit their text.
@@ -84,8 +84,8 @@ fn stale() -> Vec<(&'static Rule, Specimen)> {
 }
 
 /// Each lies alone in its directory, so the one file that it can list and find is itself.
-fn dictionaries() -> Vec<(&'static Rule, Specimen)> {
-    let source = String::from_utf8(Dictionary::default().bytes()).expect("it is ASCII");
+pub(super) fn dictionaries(sound: &Dictionary) -> Vec<(&'static Rule, Specimen)> {
+    let source = String::from_utf8(sound.bytes()).expect("it is ASCII");
     let edited = |from, to| Specimen::new("db.dd", source.replace(from, to));
     let dated = |name, date| format!("{name}</SysName><ModDate>{date}</ModDate>");
     let old = source.replace("txt</SysName>", &dated("txt", 9)).replace("idx</SysName>", &dated("idx", 8));
@@ -105,11 +105,11 @@ fn dictionaries() -> Vec<(&'static Rule, Specimen)> {
     ]
 }
 
-pub(super) fn listed_regions() -> File {
+fn listed_regions() -> File {
     File { version: Setting::Listed.version(), ..File::regions(&SETS.concat()) }
 }
 
-pub(super) fn index() -> File {
+fn index() -> File {
     File { version: Setting::Index.version(), ..File::new(0, &words()) }
 }
 

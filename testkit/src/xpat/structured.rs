@@ -7,7 +7,7 @@ use fmtlint::catalogue::xpat as rule;
 use fmtlint::formats::xpat::{self, ByteOrder};
 use fmtlint::{Findings, Rule};
 
-use super::{Dictionary, File, alphabetic, check_in_chunks};
+use super::{Dictionary, File, alphabetic, check_in_chunks, whole_database};
 use crate::Specimen;
 
 /// Letters of both cases, blanks, and marks that are mapped to blanks or are not.
@@ -78,6 +78,10 @@ struct Database {
 }
 
 pub(super) fn run(entropy: &[u8]) -> Option<Findings> {
+    // A quarter of the inputs describe a whole database instead of one file.
+    if let [rest @ .., 0xc0..=0xff] = entropy {
+        return whole_database::run(rest);
+    }
     let description = Description::arbitrary(&mut Unstructured::new(entropy)).ok()?;
     let mut database = Database::of(&description.content);
     database.file.big_endian = description.big_endian;

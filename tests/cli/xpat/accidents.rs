@@ -121,6 +121,13 @@ fn nearly_every_accident_is_reported_and_no_sound_database() {
     println!("{} of {} accidents are reported", reported.len(), damaged.len());
     assert_eq!(reported.difference(&damaged).next(), None);
 
+    let is_conversion = |place: &&String| {
+        ["txt-crlf", "txt-bom", "txt-utf8", "txt-utf16"].iter().any(|name| place.ends_with(name))
+    };
+    let blames_text = |record: &&serde_json::Value| brief(record).ends_with(".idx error xpat/text-converted");
+    let blamed: BTreeSet<_> = records.iter().filter(blames_text).map(directory).collect();
+    assert_eq!(blamed, damaged.iter().filter(is_conversion).cloned().collect());
+
     let is_known = |place: &&String| {
         let (database, accident) = place.split_once('/').unwrap();
         UNSEEN.contains(&accident)
