@@ -211,6 +211,16 @@ fn the_hook_checks_again_what_depends_on_a_changed_or_deleted_file() {
 }
 
 #[test]
+fn git_is_not_blamed_for_converting_a_dictionary_that_lacks_a_file() {
+    let scratch = Scratch::repository(&[
+        (".gitattributes", b"*.dd text\n"),
+        ("db.dd", &to_crlf(&sample("xpat/db.dd"))),
+    ]);
+    let run = scratch.check("--staged").gives(&["db.dd warning xpat/missing-file"]);
+    assert!(run.record()["cause"].is_null());
+}
+
+#[test]
 fn the_daemon_checks_again_what_depends_on_a_changed_or_deleted_file() {
     let scratch = database();
     let daemon = Daemon::start(&scratch, "");

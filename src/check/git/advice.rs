@@ -53,7 +53,10 @@ impl Changes {
                 on_disk.report.is_some_and(|report| !conversion::is_damaged(&report)).then_some(cause)
             };
             let is_staged = self.occasion == Occasion::Staged;
-            match is_staged.then(|| conversion::blame(&self.tree, path, "the file").or_else(converted_text)) {
+            let may_be_accident = |rule| report.format.is_none_or(|it| it.spec().may_be_accident(rule));
+            let is_suspect = report.findings.iter().any(|finding| may_be_accident(&finding.rule));
+            let converted_file = || is_suspect.then(|| conversion::blame(&self.tree, path, "the file"))?;
+            match is_staged.then(|| converted_file().or_else(converted_text)) {
                 Some(Some(cause)) => report.cause = Some(cause),
                 _ => report
                     .cause
