@@ -78,7 +78,10 @@ fn package(scratch: &Scratch) -> Result<()> {
     for (index, length) in [24_000; 1_000].into_iter().chain([12_000_000; 2]).enumerate() {
         let mut text = String::new();
         while text.len() < length {
-            text.extend([&words[random.usize(..words.len())], if random.u8(..10) == 0 { "\n" } else { " " }]);
+            text.extend([
+                words[random.usize(..words.len())].as_str(),
+                if random.u8(..10) == 0 { "\n" } else { " " },
+            ]);
         }
         scratch.write(&format!("app/text/{index}.txt"), text.as_bytes())?;
     }
