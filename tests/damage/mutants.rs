@@ -76,7 +76,7 @@ fn a_fault_planted_for_a_rule_has_no_cause_unless_the_rule_is_about_length() {
         for (rule, file) in (kit.damaged)() {
             if let Some(cause) = cause_of(kit.format, &file)
                 // This rule is itself about an accident.
-                && *rule != fmtlint::catalogue::xpat::DD_ENCODING
+                && rule != fmtlint::catalogue::xpat::DD_ENCODING
                 && !about_length.iter().any(|name| rule.id.ends_with(name))
             {
                 mistakes.push(format!("{} in {}: {}", rule.id, file.name, cause.message));
