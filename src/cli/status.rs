@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 
 use super::Exit;
-use super::options::Global;
+use super::options::{BaselineOptions, Global};
 use super::reporting::{ReportOptions, Reporting};
 use super::states::{self, State, StateOption};
 use crate::check::{Record, Report, Skip};
@@ -27,13 +27,15 @@ pub(super) struct Arguments {
     #[command(flatten)]
     state: StateOption,
     #[command(flatten)]
+    known: BaselineOptions,
+    #[command(flatten)]
     report: ReportOptions,
 }
 
 impl Arguments {
     pub(super) fn run(&self, global: &Global) -> Result<Exit> {
-        let policy =
-            &global.policy(Flags { deny_warnings: self.report.deny_warnings, ..Flags::default() })?;
+        let flags = Flags { deny_warnings: self.report.deny_warnings, ..Flags::default() };
+        let policy = &self.known.load(global.policy(flags)?)?;
         let states = self.relevant(policy, self.state.open(policy, false)?)?;
         let wanted = Roots::new(&policy.base, self.paths.iter().cloned());
         let mut reporting =
@@ -57,6 +59,9 @@ impl Arguments {
                     Some(_) => {}
                 })?;
                 let mut reports = state.database.violations()?;
+                for (path, report) in reports.iter_mut().filter(|_| policy.baseline.is_some()) {
+                    report.apply_baseline(policy, path, state.database.row(path)?.and_then(|row| row.hash));
+                }
                 for path in valid.drain(..) {
                     reports.extend(state.database.row(&path)?.and_then(|row| Some((path, row.report?))));
                 }

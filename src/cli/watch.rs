@@ -13,7 +13,8 @@ use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::LevelFilter;
 
 use super::Exit;
-use super::options::{Global, Reading, Selecting};
+use super::options::{BaselineOptions, Global, Reading, Selecting};
+use super::other_configs::OtherConfigs;
 use crate::policy::units;
 use crate::report::OutputFormat;
 use crate::watch::store::location;
@@ -42,6 +43,8 @@ pub(super) struct Arguments {
     /// Scan every poll_interval instead of relying on events
     #[arg(long)]
     poll: bool,
+    #[command(flatten)]
+    known: BaselineOptions,
     #[command(flatten)]
     selecting: Selecting,
     #[command(flatten)]
@@ -76,7 +79,7 @@ impl Arguments {
     }
 
     fn settings(&self, global: &Global) -> Result<Settings> {
-        let mut policy = global.policy(self.reading.flags(&self.selecting))?;
+        let mut policy = self.known.load(global.policy(self.reading.flags(&self.selecting))?)?;
         let state = self.state.as_ref().map(|path| policy.absolute(path));
         let watch = &mut policy.config.watch;
         watch.state = state.or(watch.state.take());
@@ -89,6 +92,8 @@ impl Arguments {
         }
         let roots = super::states::roots(&policy, &self.paths)
             .unwrap_or_else(|| Roots::new(&policy.base, [".".into()]));
+        let mut other_configs = OtherConfigs::new(global, &policy);
+        roots.paths().for_each(|root| other_configs.search(root));
         Ok(Settings::new(policy, roots))
     }
 

@@ -64,5 +64,10 @@ fn fingerprint(policy: &Policy) -> i64 {
     let program = platform::FileStat::at(&process::own_program()).map(|stat| (stat.size, stat.modified));
     (env!("CARGO_PKG_VERSION"), program, format!("{:?}", policy.flags)).hash(&mut hasher);
     policy.config.sources.iter().for_each(|source| (&source.path, &source.text).hash(&mut hasher));
+    policy
+        .baseline
+        .iter()
+        .flat_map(|(_, baseline)| baseline.entries())
+        .for_each(|entry| Hash::hash(&entry, &mut hasher));
     ((hasher.finish() >> 1) as i64).max(1)
 }

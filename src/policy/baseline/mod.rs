@@ -60,7 +60,7 @@ struct Slot {
     hash: [u8; 16],
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry<'a> {
     pub path: &'a Path,
     pub rule: &'a str,

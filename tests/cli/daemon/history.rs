@@ -231,3 +231,17 @@ fn a_finding_that_was_ended_after_a_rename_stays_ended() {
     Daemon::start(&scratch, "--ignore file/format-lost").stop();
     assert!(Daemon::start(&scratch, "").first_scan.is_empty());
 }
+
+#[test]
+fn the_daemon_and_status_use_a_baseline() {
+    let scratch = Scratch::with(&[("data/old.fsa", &damaged())]);
+    scratch.run("check data --write-baseline known.json").exits(0);
+    Daemon::start(&scratch, "").stop();
+    status(&scratch).exits(1);
+    scratch.run("status --baseline known.json").exits(0).says("1 in the baseline");
+
+    let daemon = Daemon::start(&scratch, "--baseline known.json");
+    status(&scratch).exits(0);
+    scratch.write("data/old.fsa", [damaged(), vec![1]].concat());
+    daemon.expect(&["data/old.fsa error fsa/trailing-data fsa/checksum"]);
+}
