@@ -97,6 +97,8 @@ fn any_name_will_do() {
             scratch.fmtlint("check --staged --").args(named.iter().map(|name| OsStr::from_bytes(name))).run();
         run.exits(1).says(": 5 errors").says(r"a b\nc\t").says(r"caf\xe9");
     }
+    scratch.git("commit -qm first");
+    scratch.run("check --rev HEAD").exits(1).says(": 5 errors").says(r"caf\xe9");
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! Checks the members of an archive against those that it had before the change.
 
+use super::Changes;
 use super::history::Version;
-use super::{Changes, dependants};
 use crate::check::archive::{self, Outcomes, Snapshots};
-use crate::check::subject::{Origin, Outcome, Subject};
+use crate::check::subject::{Origin, Subject};
 use crate::policy::Policy;
 use crate::source::Content;
 use crate::source::archive::ArchiveKind;
@@ -24,11 +24,7 @@ impl Changes {
         };
         let previous = self.bases.iter().filter(|_| self.use_history).find_map(before).unwrap_or_default();
         let mut members = archive::check(policy, subject, kind, content, &previous);
-        let is_affected = |base: &Version, member: &Outcome| {
-            base.changes.contains_key(path)
-                || member.dependencies.iter().any(|it| dependants::is_affected(&self.tree, &base.changes, it))
-        };
-        members.retain(|(_, member)| self.bases.iter().all(|base| is_affected(base, member)));
+        members.retain(|(_, member)| self.concerns(path, member));
         let reports = members.iter_mut().filter_map(|(_, member)| member.report.as_mut());
         reports.for_each(|report| report.advise_on_history(self.accepting()));
         members

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::checkout;
-use super::prevention::ATTRIBUTES_FILE;
 use crate::check::dependency::Dependency;
 use crate::check::file;
 use crate::check::loader::CachedTree;
@@ -25,6 +24,9 @@ pub(super) fn candidates(
     Base { tree: before, changes }: &Base,
     warnings: &mut Vec<String>,
 ) -> io::Result<BTreeSet<PathBuf>> {
+    if changes.is_empty() {
+        return Ok(BTreeSet::new());
+    }
     let named =
         policy.named_companions().filter(|(kind, _)| kind.names_files).map(|(_, path)| path.to_owned());
     let named: Arc<[PathBuf]> = named.collect();
@@ -60,14 +62,13 @@ pub(super) fn candidates(
     Ok(found)
 }
 
-/// The files of our formats that a changed `.gitattributes` may have put at risk, going by their names.
-pub(super) fn under_new_attributes(
+/// The files of our formats that these `.gitattributes` files may put at risk, going by their names.
+pub(super) fn under_attributes<'a>(
     policy: &Policy,
     tree: &GitTree,
-    changes: &Diff,
+    attributes: impl Iterator<Item = &'a Path>,
 ) -> io::Result<Vec<PathBuf>> {
-    let changed = changes.keys().filter(|path| path.ends_with(ATTRIBUTES_FILE));
-    let directories: Vec<&Path> = changed.filter_map(|path| path.parent()).collect();
+    let directories: Vec<&Path> = attributes.filter_map(Path::parent).collect();
     if directories.is_empty() {
         return Ok(Vec::new());
     }
@@ -87,8 +88,8 @@ pub(super) fn is_affected(tree: &GitTree, changes: &Diff, dependency: &Dependenc
     if !dependency.is_directory() {
         return is_changed(tree, changes, path);
     }
-    let inside = changes.range(path.to_owned()..).take_while(|(changed, _)| changed.starts_with(path));
-    inside.into_iter().any(|(changed, _)| dependency.covers(changed))
+    let mut inside = changes.range(path.to_owned()..).take_while(|(changed, _)| changed.starts_with(path));
+    inside.any(|(changed, _)| dependency.covers(changed))
 }
 
 /// Whether the path, a link on the way to it or the file that it leads to has changed.

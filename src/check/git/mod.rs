@@ -6,6 +6,7 @@ mod checkout;
 mod conversion;
 mod dependants;
 mod history;
+mod plan;
 mod prevention;
 mod selection;
 mod settings;
@@ -21,15 +22,15 @@ use self::checkout::Hazard;
 pub(crate) use self::conversion::FILTER_CAUSE;
 use self::history::{History, Version};
 pub(crate) use self::prevention::attributes_pattern;
+use self::selection::Selection;
 use super::file;
 use super::loader::CachedTree;
 use super::record::Cause;
 use super::skip::Skip;
 use super::subject::{Origin, Outcome, Subject};
 use super::walk::{Entry, Status};
-use crate::paths;
 use crate::policy::Policy;
-use crate::source::git::{Base, Comparison, Diff, GitTree, Occasion};
+use crate::source::git::{Diff, GitTree, Occasion};
 use crate::source::{Content, FileKind, Tree};
 use crate::sync::lock;
 
@@ -44,8 +45,7 @@ pub(crate) struct Changes {
     files: BTreeMap<PathBuf, FileKind>,
     /// The files whose attributes may have changed.
     reattributed: HashSet<PathBuf>,
-    /// The paths that the user gave.
-    named: HashSet<PathBuf>,
+    selection: Selection,
     named_origin: Origin,
     use_history: bool,
     from_pre_commit: bool,
@@ -56,60 +56,6 @@ pub(crate) struct Changes {
 }
 
 impl Changes {
-    pub(crate) fn new(policy: &Policy, mut comparison: Comparison, request: Request<'_>) -> io::Result<Self> {
-        settings::withhold_tracked_companions(policy, &comparison);
-        settings::require_flagged_companions(policy, &comparison)?;
-        let mut notices = settings::config_warnings(policy, &comparison);
-        let named = selection::narrow(policy, &mut comparison, request)?;
-        let Comparison { occasion, tree, base, other_bases, history, mut warnings } = comparison;
-        for (path, _) in base.changes.iter().filter(|(_, change)| change.is_unmerged) {
-            let path = advice::typed(policy, path);
-            notices.push(format!("{} has a merge conflict, and was not checked", paths::shown(&path)));
-        }
-
-        let is_new = |path: &PathBuf| other_bases.iter().all(|other| other.changes.contains_key(path));
-        let present = base.changes.iter().filter_map(|(path, change)| Some((path.clone(), change.kind()?)));
-        let mut files: BTreeMap<PathBuf, FileKind> = present.collect();
-        let to_read = files
-            .iter()
-            .filter(|&(path, &kind)| kind == FileKind::File && is_new(path) && !policy.excludes_file(path));
-        tree.prefetch(
-            to_read.map(|(path, _)| (&**path, base.changes.get(path).filter(|_| request.use_history))),
-        );
-
-        let mut reattributed = HashSet::new();
-        if occasion != Occasion::Revision {
-            let mut candidates = BTreeSet::new();
-            for base in [&base].into_iter().chain(&other_bases) {
-                candidates.append(&mut dependants::candidates(policy, &tree, base, &mut warnings)?);
-            }
-            if base.changes.keys().any(|path| path.ends_with(prevention::ATTRIBUTES_FILE) && is_new(path)) {
-                reattributed.extend(dependants::under_new_attributes(policy, &tree, &base.changes)?);
-            }
-            candidates.extend(reattributed.iter().cloned());
-            candidates.retain(|path| !policy.excludes_file(path));
-            // What another base has already is checked only if a companion of it has changed.
-            files.retain(|path, _| is_new(path));
-            files.extend(candidates.into_iter().map(|path| (path, FileKind::File)));
-        }
-        let is_strict = occasion == Occasion::Revision && !request.skip_unknown;
-        Ok(Self {
-            bases: [base].into_iter().chain(other_bases).map(Version::from).collect(),
-            history: history.map(|tree| Base { tree, changes: Diff::new() }.into()),
-            named_origin: if is_strict { Origin::Named } else { Origin::Discovered },
-            use_history: request.use_history,
-            from_pre_commit: request.from_pre_commit,
-            blamed_texts: Mutex::default(),
-            text_hazards: Mutex::default(),
-            warnings: Mutex::new(warnings.into_iter().chain(notices).collect()),
-            occasion,
-            tree,
-            files,
-            reattributed,
-            named,
-        })
-    }
-
     /// The tree that holds the files. A companion that the user named and git does not track is on the disk.
     pub(super) fn tree(&self) -> CachedTree {
         CachedTree::over_disk(self.tree.clone())
@@ -117,7 +63,8 @@ impl Changes {
 
     pub(super) fn entries(&self, policy: &Policy) -> impl Iterator<Item = Entry> + Send {
         self.files.iter().map(|(path, kind)| {
-            let origin = if self.named.contains(path) { self.named_origin } else { Origin::Discovered };
+            let origin =
+                if self.selection.roots.contains(path) { self.named_origin } else { Origin::Discovered };
             let status = match kind {
                 _ if origin != Origin::Named && policy.excludes_file(path) => Status::Skipped(Skip::Excluded),
                 FileKind::File => Status::ToCheck,
@@ -149,14 +96,7 @@ impl Changes {
             return Some(outcome);
         }
 
-        let is_affected = |base: &Version| {
-            base.changes.contains_key(path)
-                || outcome
-                    .dependencies
-                    .iter()
-                    .any(|it| dependants::is_affected(&self.tree, &base.changes, it))
-        };
-        let is_concerned = self.bases.iter().all(is_affected);
+        let is_concerned = self.concerns(path, &outcome);
         (is_concerned || self.reattributed.contains(path)).then_some(())?;
         self.advise(policy, subject, &content, &mut outcome);
         if !is_concerned {
@@ -168,7 +108,7 @@ impl Changes {
             (Occasion::Push { name, .. }, Some(report)) if !report.findings.is_empty() => {
                 report.notes.push(format!("as pushed to {name}"));
             }
-            (Occasion::Staged, _) if self.named.contains(path) => {
+            (Occasion::Staged, _) if self.selection.roots.contains(path) => {
                 self.compare_with_disk(policy, subject, &content, &mut outcome);
             }
             _ => {}
@@ -190,6 +130,15 @@ impl Changes {
             ));
         }
         lock(&self.warnings).iter().cloned().collect()
+    }
+
+    /// Whether the file, or something that its check depended on, differs from every base.
+    fn concerns(&self, path: &Path, outcome: &Outcome) -> bool {
+        let depends_on = |changes: &Diff| {
+            outcome.dependencies.iter().any(|it| dependants::is_affected(&self.tree, changes, it))
+        };
+        self.bases.iter().all(|base| base.changes.contains_key(path) || depends_on(&base.changes))
+            || self.selection.covers(path) && depends_on(&self.selection.outside.changes)
     }
 
     fn warn(&self, warning: String) {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::paths;
 use crate::policy::Policy;
 use crate::source::Tree;
-use crate::source::git::{Comparison, Occasion};
+use crate::source::git::{Base, Comparison, Diff, Occasion};
 
 /// What the user asked of a check in git.
 #[derive(Debug, Clone, Copy)]
@@ -22,21 +22,36 @@ pub(crate) struct Request<'a> {
     pub from_pre_commit: bool,
 }
 
-/// Drops the changes outside the roots, and gives the absolute paths of those.
-pub(super) fn narrow(
-    policy: &Policy,
-    comparison: &mut Comparison,
-    request: Request<'_>,
-) -> io::Result<HashSet<PathBuf>> {
-    let roots = request.roots.iter().map(|root| locate(policy, root, comparison));
-    let wanted: HashSet<PathBuf> = roots.collect::<io::Result<_>>()?;
-    if !wanted.is_empty() || request.from_pre_commit {
-        comparison.base.changes.retain(|path, change| {
-            path.ancestors().any(|above| wanted.contains(above))
-                || request.from_pre_commit && change.kind().is_none()
-        });
+pub(super) struct Selection {
+    /// The absolute paths that the user gave.
+    pub roots: HashSet<PathBuf>,
+    /// The changes elsewhere. They count only for the files under the roots that depend on them.
+    pub outside: Base,
+}
+
+impl Selection {
+    /// Takes the changes outside the roots out of the comparison.
+    pub(super) fn narrow(
+        policy: &Policy,
+        comparison: &mut Comparison,
+        request: Request<'_>,
+    ) -> io::Result<Self> {
+        let roots =
+            request.roots.iter().map(|root| locate(policy, root, comparison)).collect::<io::Result<_>>()?;
+        let Base { tree, changes } = &mut comparison.base;
+        let mut selection = Self { roots, outside: Base { tree: tree.clone(), changes: Diff::new() } };
+        if !request.roots.is_empty() || request.from_pre_commit {
+            let outside = changes.extract_if(.., |path, change| {
+                !(selection.covers(path) || request.from_pre_commit && change.kind().is_none())
+            });
+            selection.outside.changes = outside.collect();
+        }
+        Ok(selection)
     }
-    Ok(wanted)
+
+    pub(super) fn covers(&self, path: &Path) -> bool {
+        path.ancestors().any(|above| self.roots.contains(above))
+    }
 }
 
 /// The absolute path of a root. A file of the index that the user named counts as changed.

@@ -46,9 +46,9 @@ pub(super) fn instead(hook: &Path, kind: HookType, flags: &[String], is_taken: b
             yaml(&command.replace("$1", "{1}")),
             kind.reads_input()
         )
-    } else if is_shell_script(&text) && !hook.is_symlink() {
+    } else if is_shell_script(&text) && !is_dispatcher(hook, name) {
         // A line at the end may never be reached, and would hide the status of the one before it.
-        addition(kind, &command, "to it, right after its first line")
+        addition(kind, &command, "to it, right after its first line, and see that it is executable")
     } else {
         format!(
             "rename it to {name}.original, write this in its place, and make it executable:\n\n\
@@ -83,6 +83,11 @@ fn start_of(hook: &Path) -> Option<String> {
     let mut bytes = Vec::new();
     hook.is_file().then(|| File::open(hook))?.ok()?.take(64 << 10).read_to_end(&mut bytes).ok()?;
     Some(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// Whether the hook is a link to a script that may serve other hooks too.
+fn is_dispatcher(hook: &Path, name: &str) -> bool {
+    hook.read_link().is_ok_and(|target| target.file_stem().is_none_or(|stem| stem != name))
 }
 
 fn is_shell_script(text: &str) -> bool {

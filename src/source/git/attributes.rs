@@ -1,7 +1,6 @@
 //! Asks one `git check-attr` for the attributes of any number of files.
 
 use std::collections::HashMap;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -59,7 +58,7 @@ impl AttributeReader {
         for group in unknown.chunks((LONGEST_REQUEST / longest).max(1)) {
             if self.ask(group).is_none() {
                 let process = std::mem::replace(&mut self.process, Err(String::new()));
-                self.process = process.and_then(|process| Err(io::Error::to_string(&process.failure())));
+                self.process = process.and_then(|process| Err(process.failure().to_string()));
                 return;
             }
         }

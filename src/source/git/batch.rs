@@ -58,11 +58,12 @@ impl Batch {
         if let Some(object) = self.kept.get(&id) {
             return Ok(Some(object.clone()));
         }
-        let is_expected = self.unasked.remove(&id) || self.in_flight.contains(&id);
+        let is_expected = self.unasked.contains(&id) || self.in_flight.contains(&id);
         loop {
             if !self.in_flight.contains(&id) {
                 self.send(&format!("{id}\n"))?;
                 self.in_flight.push_back(id);
+                self.unasked.remove(&id);
             }
             // Other reads must not drive it so far ahead that its replies are dropped unused.
             if is_expected {

@@ -36,6 +36,28 @@ fn a_text_behind_a_link_in_another_directory_is_followed() {
 }
 
 #[test]
+fn a_text_in_another_directory_rechecks_its_database_whichever_is_named() {
+    let scratch = database();
+    let dictionary =
+        String::from_utf8(sample("xpat/db.dd")).unwrap().replace(">db.txt<", ">../texts/db.txt<");
+    scratch.git("add -A");
+    scratch.git("rm -qf db/db.txt");
+    stage(&scratch, "texts/db.txt", &sample("xpat/db.txt"));
+    stage(&scratch, "other/notes", b"");
+    commit(&scratch, "db/db.dd", dictionary.as_bytes());
+    scratch.write("texts/db.txt", "short");
+    stops(&scratch, "db/db.rgn", "xpat/pointer-bounds");
+    for root in ["db", "texts"] {
+        scratch.check(&format!("--range HEAD~..HEAD {root}")).exits(1).says("db/db.rgn");
+    }
+    scratch.check("--range HEAD~..HEAD other").exits(0).gives(&[]);
+    scratch.git("checkout -q HEAD~");
+    fs::remove_file(scratch.path("texts/db.txt")).unwrap();
+    scratch.git("add -A");
+    scratch.check("--staged").says("xpat/missing-file");
+}
+
+#[test]
 fn a_companion_that_git_tracks_never_comes_from_the_disk() {
     let scratch = database();
     stage(&scratch, "fmtlint.toml", b"[[override]]\npaths = ['exports']\ndictionary = 'db/db.dd'");

@@ -142,6 +142,14 @@ fn a_server_heeds_its_own_config_and_runs_no_filter() {
 }
 
 #[test]
+fn a_tree_with_a_path_that_leads_outside_is_refused() {
+    let scratch = with_server();
+    let entry = format!("040000 tree {}\t..\n", object_id(&scratch, "HEAD^{tree}"));
+    let tree = scratch.command("git").arg("mktree").feed(entry.as_bytes()).exits(0).out;
+    scratch.check(&format!("--rev {tree}")).refuses("a path that no checkout could");
+}
+
+#[test]
 fn input_that_is_not_gits_is_refused() {
     let scratch = with_server();
     scratch.fmtlint("check --pre-receive").feed(b"main\n").refuses("OLD NEW REF");
