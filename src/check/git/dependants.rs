@@ -13,7 +13,7 @@ use crate::check::loader::CachedTree;
 use crate::formats::Format;
 use crate::formats::companions::CompanionKind;
 use crate::policy::Policy;
-use crate::source::git::{Base, Diff, GitTree};
+use crate::source::git::{Base, Diff, GitTree, Occasion};
 use crate::source::{Content, FileKind, Metadata, Tree};
 
 /// The files that would depend on a changed one in either tree, were they of the right format. Their checks
@@ -21,6 +21,7 @@ use crate::source::{Content, FileKind, Metadata, Tree};
 pub(super) fn candidates(
     policy: &Policy,
     tree: &Arc<GitTree>,
+    occasion: &Occasion,
     Base { tree: before, changes }: &Base,
     warnings: &mut Vec<String>,
 ) -> io::Result<BTreeSet<PathBuf>> {
@@ -49,7 +50,7 @@ pub(super) fn candidates(
         return Ok(tree.files(&[])?.into_iter().filter(|path| depends(path)).collect());
     }
     // One that is found by its name lies beside them.
-    let naming = naming_companions(tree, changes, warnings);
+    let naming = naming_companions(tree, occasion, changes, warnings);
     let touched = naming.iter().filter(|path| {
         depends(path) || naming_kinds().any(|kind| kind.has_suffix(path) && is_touched(kind, path))
     });
@@ -99,14 +100,21 @@ fn is_changed(tree: &GitTree, changes: &Diff, path: &Path) -> bool {
 }
 
 /// The companions that may name a changed file.
-fn naming_companions(tree: &GitTree, changes: &Diff, warnings: &mut Vec<String>) -> Vec<PathBuf> {
+fn naming_companions(
+    tree: &GitTree,
+    occasion: &Occasion,
+    changes: &Diff,
+    warnings: &mut Vec<String>,
+) -> Vec<PathBuf> {
     // Only a text, which can have any name, or the loss of a file matters to a companion in another directory.
     if changes
         .iter()
         .any(|(path, change)| change.kind() != Some(FileKind::File) || format_by_name(path).is_none())
     {
         let suffixes: Vec<&str> = naming_kinds().flat_map(|kind| kind.suffixes).copied().collect();
-        match tree.files(&suffixes) {
+        let listed =
+            if *occasion == Occasion::Staged { tree.indexed(&suffixes) } else { tree.files(&suffixes) };
+        match listed {
             Ok(all) => return all,
             Err(error) => {
                 warnings.push(format!("only the changed directories were searched for companions: {error}"))

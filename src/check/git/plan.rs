@@ -39,9 +39,16 @@ impl Changes {
         let (mut candidates, mut reattributed) = (BTreeSet::new(), HashSet::new());
         if occasion != Occasion::Revision {
             for base in [&base].into_iter().chain(&other_bases) {
-                candidates.append(&mut dependants::candidates(policy, &tree, base, &mut warnings)?);
+                candidates.append(&mut dependants::candidates(
+                    policy,
+                    &tree,
+                    &occasion,
+                    base,
+                    &mut warnings,
+                )?);
             }
-            let from_outside = dependants::candidates(policy, &tree, &selection.outside, &mut warnings)?;
+            let from_outside =
+                dependants::candidates(policy, &tree, &occasion, &selection.outside, &mut warnings)?;
             candidates.extend(from_outside.into_iter().filter(|path| selection.covers(path)));
             let attributes = new.map(|(path, _)| &**path).filter(|path| path.ends_with(ATTRIBUTES_FILE));
             reattributed.extend(dependants::under_attributes(policy, &tree, attributes)?);

@@ -84,7 +84,7 @@ impl Repository {
 
     fn path(&self, question: &[&str]) -> io::Result<PathBuf> {
         let answer = self.git.line(["rev-parse"].iter().chain(question))?;
-        Ok(paths::resolve(&std::env::current_dir()?, paths::from_bytes(&answer).as_ref()))
+        Ok(paths::resolve(&std::env::current_dir()?, paths::from_bytes(&answer)))
     }
 }
 

@@ -35,6 +35,7 @@ fn run(input: &[u8]) {
         let written: Vec<u8> = records.iter().flat_map(write_record).collect();
         assert_eq!(git_output::diff(&written).as_ref(), Some(&records));
     }
+    git_output::paths(input).into_iter().flatten().for_each(assert_stays_inside);
     for id_size in [20, 32] {
         let Some(entries) = git_output::tree(input, id_size) else { continue };
         entries.iter().for_each(|(name, _)| assert_stays_inside(name));

@@ -58,14 +58,18 @@ pub fn diff(mut output: &[u8]) -> Option<Vec<DiffRecord<'_>>> {
             let id = ObjectId::from_hex(id)?;
             Some(Mode::parse(mode)?.map(|mode| TreeEntry { mode, id }))
         };
-        // A hand-made tree can hold `..`, which would lead out of the repository.
-        let mut path = || take_until(&mut output, 0).filter(|path| path.split(is_slash).all(is_name));
-        let old_path = path()?;
-        let new_path = if matches!(status.first()?, b'R' | b'C') { path()? } else { old_path };
+        let old_path = take_path(&mut output)?;
+        let new_path =
+            if matches!(status.first()?, b'R' | b'C') { take_path(&mut output)? } else { old_path };
         let (old, new) = (entry(old_mode, old_id)?, entry(new_mode, new_id)?);
         records.push(DiffRecord { old_path, new_path, old, new, is_unmerged: status == b"U" });
     }
     Some(records)
+}
+
+/// Reads `ls-files -z`.
+pub fn paths(mut output: &[u8]) -> Option<Vec<&[u8]>> {
+    std::iter::from_fn(|| (!output.is_empty()).then(|| take_path(&mut output))).collect()
 }
 
 /// Reads a tree object: entries of the form `mode name<NUL>`, each followed by the raw bytes of an id.
@@ -175,6 +179,11 @@ fn words<const N: usize>(line: &[u8]) -> Option<[&[u8]; N]> {
 
 fn take_until<'a>(rest: &mut &'a [u8], end: u8) -> Option<&'a [u8]> {
     rest.split_off(..=memchr::memchr(end, rest)?)?.strip_suffix(&[end])
+}
+
+/// A hand-made tree can hold `..`, which would lead out of the repository.
+fn take_path<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+    take_until(rest, 0).filter(|path| path.split(is_slash).all(is_name))
 }
 
 fn is_slash(byte: &u8) -> bool {

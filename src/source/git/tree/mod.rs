@@ -1,6 +1,7 @@
 //! A commit as a tree. It reads only the directories that it is asked about. The index is `HEAD` with the staged
 //! changes laid over it, so it is never listed whole either.
 
+mod listing;
 mod lookup;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -10,8 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::attributes::AttributeReader;
-use super::command::Process;
-use super::diff::{self, Change, Sides};
+use super::diff::{self, Change};
 use super::objects::Objects;
 use super::output::{Attributes, Mode, ObjectId, ObjectKind, TreeEntry};
 use super::repository::Repository;
@@ -56,23 +56,6 @@ impl GitTree {
 
     pub(crate) fn repository(&self) -> &Repository {
         &self.objects.repository
-    }
-
-    /// The regular files that have one of these endings, or all if there are none. It reads every directory.
-    pub(crate) fn files(&self, suffixes: &[&str]) -> io::Result<Vec<PathBuf>> {
-        let mut listing =
-            Sides::Trees(self.repository().empty_tree, self.root).command(&self.repository().git);
-        listing.args(suffixes.iter().map(|suffix| format!(":(top,icase)*{suffix}")));
-        let listed = diff::read(Process::start(&mut listing)?, self.top())?;
-        let listed = listed.iter().map(|(path, change)| (path, &change.new));
-        let is_wanted = |path: &Path| {
-            let name = Probe::whole(path.as_os_str().as_encoded_bytes(), &[]);
-            suffixes.is_empty() || suffixes.iter().any(|suffix| name.name_ends_with(suffix))
-        };
-        let all = listed.filter(|(path, _)| !self.overlay.contains_key(*path)).chain(&self.overlay);
-        let files =
-            all.filter(|(path, entry)| entry.is_some_and(|it| it.mode == Mode::File) && is_wanted(path));
-        Ok(files.map(|(path, _)| path.clone()).collect())
     }
 
     /// The file or link at `path`, as if it had just been added.
