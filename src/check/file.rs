@@ -126,13 +126,16 @@ fn examine(
             }
         }
     }
-    if subject.keep.hash && !report.findings.is_empty() {
-        outcome.hash = Some(hash(content)?);
-    }
+    let is_reported = !report.findings.is_empty() || subject.listing.is_some();
+    let mut hasher = (subject.keep.hash && is_reported).then(Xxh3Default::new);
     let mut hashers = Hashers::new(subject.listing);
-    if !hashers.is_empty() {
-        input.stream(|chunk| hashers.feed(chunk))?;
-        outcome.digests = hashers.finish();
+    if hasher.is_some() || !hashers.is_empty() {
+        input.stream(|chunk| {
+            hasher.iter_mut().for_each(|hasher| hasher.update(chunk));
+            hashers.feed(chunk);
+        })?;
+        (outcome.hash, outcome.digests) =
+            (hasher.map(|hasher| ContentHash(hasher.digest128())), hashers.finish());
     }
     report.layout = (!report.findings.is_empty()).then(|| Layout::of(input.size, None));
     outcome.report = Some(report);

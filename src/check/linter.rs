@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use super::dependency::Dependency;
 use super::error::Error;
-use super::file;
 use super::loader::CachedTree;
 use super::manifest::{self, Listing};
 use super::record::Record;
 use super::run::{CheckResult, Run};
 use super::subject::{Keep, Origin, Outcome, Subject};
 use super::walk::WalkOptions;
+use super::{archive, file};
 use crate::formats::{Context, Format};
 use crate::policy::Policy;
 use crate::source::{Content, Memory};
@@ -54,7 +54,7 @@ impl Linter {
     }
 
     /// Checks `bytes` as if they were the file at `path`: that name's settings apply, and the companions that lie
-    /// beside it on the disk.
+    /// beside it on the disk. An archive has many records, so it needs [`check_memory`](Self::check_memory).
     pub fn check_bytes(&self, path: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Record {
         let (tree, path) = (CachedTree::disk(), path.as_ref());
         let subject = Subject::new(&tree, path, Origin::Named);
@@ -82,7 +82,7 @@ impl Linter {
         let (tree, path) = (CachedTree::disk(), path.as_ref());
         let previous = file::snapshot(&self.policy, &tree, previous.as_ref())?;
         let subject = Subject { previous: Some(&previous), ..Subject::new(&tree, path, Origin::Named) };
-        Ok(self.check(subject).into_record(path))
+        Ok(self.check_content(subject, tree.source.open(path, true)).into_record(path))
     }
 
     /// What the config or the settings say that has no effect, a line each. Show these to whoever wrote them.
@@ -95,9 +95,21 @@ impl Linter {
         record.report.verdict() < self.policy.failing_verdict()
     }
 
-    /// Checks a regular file. A link is followed only if the user named it.
+    /// Checks a regular file. A link is followed only if the user named it. The report of an archive holds its
+    /// members', until it is [split](super::Report::split).
     pub(crate) fn check(&self, subject: Subject<'_>) -> Outcome {
-        self.check_content(subject, subject.tree.source.open(subject.path, subject.origin == Origin::Named))
+        let content = subject.tree.source.open(subject.path, subject.origin == Origin::Named);
+        let opened = content.as_ref().ok().cloned();
+        let outcome = self.check_content(subject, content);
+        let Some((kind, content)) = subject.opens(&self.policy, &outcome).zip(opened) else { return outcome };
+        let listing = Listing::of(&self.policy, subject.path);
+        archive::combine(
+            &self.policy,
+            Subject { listing: listing.as_ref(), ..subject },
+            kind,
+            &content,
+            outcome,
+        )
     }
 
     pub(crate) fn check_content(&self, subject: Subject<'_>, content: io::Result<Content>) -> Outcome {
@@ -129,7 +141,8 @@ impl Linter {
         path: &Path,
         format: Option<Format>,
     ) -> Vec<Dependency> {
-        file::dependencies(&self.policy, tree, path, format)
+        let of_members = archive::dependencies(&self.policy, tree, path).filter(|_| format.is_none());
+        of_members.unwrap_or_else(|| file::dependencies(&self.policy, tree, path, format))
     }
 
     fn records(&self, mut run: Run<'_>) -> Vec<Record> {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::archive::MemberReport;
 use super::dependency::Dependency;
 use super::layout::Layout;
 use crate::catalogue;
@@ -45,6 +46,9 @@ pub struct Report {
     /// The accident that explains the findings, if one does.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<Cause>,
+    /// In the daemon, those of an archive.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) members: Vec<MemberReport>,
     /// How many findings a baseline hid.
     #[serde(skip_serializing_if = "is_zero")]
     pub(crate) baselined: u64,
@@ -74,6 +78,9 @@ pub struct Diagnostic {
     pub excerpt: Option<Excerpt>,
     /// Whether it rests on an earlier version of the file, so that accepting this one clears it.
     pub historic: bool,
+    /// In the daemon, the place among its report's members of the one that it is about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) member: Option<usize>,
 }
 
 /// The bytes around a finding.
@@ -165,7 +172,18 @@ impl Diagnostic {
 impl From<Finding> for Diagnostic {
     fn from(Finding { rule, severity, span, field, message }: Finding) -> Self {
         let (offset, length) = span.map(|span| (span.offset, span.length)).unzip();
-        Self { rule, severity, offset, length, field, message, help: None, excerpt: None, historic: false }
+        Self {
+            rule,
+            severity,
+            offset,
+            length,
+            field,
+            message,
+            help: None,
+            excerpt: None,
+            historic: false,
+            member: None,
+        }
     }
 }
 

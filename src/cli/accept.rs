@@ -33,7 +33,10 @@ impl Arguments {
         let states = self.state.open(policy, true)?;
         let mut exit = Exit::Clean;
         for path in &self.paths {
-            match accept_under(&states, &as_stored(&states, policy.absolute(path)), linter) {
+            // The members of an archive are accepted together.
+            let archive = paths::archive_of(path).filter(|_| !path.exists());
+            match accept_under(&states, &as_stored(&states, policy.absolute(archive.unwrap_or(path))), linter)
+            {
                 Ok(lines) => {
                     output::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))?;
                 }

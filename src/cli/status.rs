@@ -70,7 +70,12 @@ impl Arguments {
             let (reports, is_scanned) =
                 read().with_context(|| format!("cannot read the state {}", paths::shown(&state.path)))?;
             let reports = reports.into_iter().filter(|(path, _)| is_wanted(path));
-            records.extend(reports.map(|(path, report)| Record::new(spelling.typed(&path), report)));
+            for (path, report) in reports.flat_map(|(path, report)| report.split(spelling.typed(&path))) {
+                match self.all || !report.findings.is_empty() {
+                    true => records.push(Record::new(path, report)),
+                    false => reporting.summary.add(&report),
+                }
+            }
             self.qualify(global, state, is_scanned);
             was_cut_short |= !is_scanned && !files::is_in_use(&state.path);
         }

@@ -13,6 +13,7 @@ use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::LevelFilter;
 
 use super::Exit;
+use super::manifest::ManifestOptions;
 use super::options::{BaselineOptions, Global, Reading, Selecting};
 use super::other_configs::OtherConfigs;
 use crate::policy::units;
@@ -45,6 +46,8 @@ pub(super) struct Arguments {
     poll: bool,
     #[command(flatten)]
     known: BaselineOptions,
+    #[command(flatten)]
+    manifests: ManifestOptions,
     #[command(flatten)]
     selecting: Selecting,
     #[command(flatten)]
@@ -79,7 +82,8 @@ impl Arguments {
     }
 
     fn settings(&self, global: &Global) -> Result<Settings> {
-        let mut policy = self.known.load(global.policy(self.reading.flags(&self.selecting))?)?;
+        let flags = self.manifests.add_to(self.reading.flags(&self.selecting));
+        let mut policy = self.known.load(global.policy(flags)?)?;
         let state = self.state.as_ref().map(|path| policy.absolute(path));
         let watch = &mut policy.config.watch;
         watch.state = state.or(watch.state.take());

@@ -110,6 +110,9 @@ pub struct Snapshot {
     /// Whether the content showed the format, and not just the name.
     pub marked: bool,
     pub fields: BTreeMap<String, serde_json::Value>,
+    /// For an archive, those of its members. The other fields then say nothing.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub members: BTreeMap<String, Self>,
 }
 
 impl Snapshot {
@@ -126,7 +129,7 @@ impl Snapshot {
                 fields.extend(trusted.map(|datum| (field.name.to_owned(), to_json(&datum.value))));
             }
         }
-        Self { format: facts.format, marked, fields }
+        Self { format: facts.format, marked, fields, members: BTreeMap::new() }
     }
 
     pub fn get(&self, field: FieldRef) -> Option<Vec<Value<'_>>> {

@@ -100,12 +100,14 @@ pub(crate) fn accept(old: &Row, path: &Path, linter: &Linter) -> anyhow::Result<
         return Ok(Row { report: None, ..accepted });
     }
     let (stat, tree) = (FileStat::at(path), &CachedTree::disk());
-    let origin = if path.is_symlink() { Origin::Named } else { Origin::Discovered };
+    // This command may lack the daemon's `--archives`, and a named archive is always opened.
+    let is_archive = old.report.as_ref().is_some_and(Report::has_members);
+    let origin = if path.is_symlink() || is_archive { Origin::Named } else { Origin::Discovered };
     let outcome = linter.check(Subject { keep: KEEP, ..Subject::new(tree, path, origin) });
     if let Some(unreadable) = outcome.report.as_ref().filter(|report| report.has(file::UNREADABLE)) {
         anyhow::bail!("{}", unreadable.findings[0].message);
     }
-    let is_as_known = stat == Some(old.stat) && outcome.report.is_some();
+    let is_as_known = is_archive || stat == Some(old.stat) && outcome.report.is_some();
     let mut report = if is_as_known { old.report.clone() } else { outcome.report };
     report.iter_mut().for_each(|report| report.retain(|finding| !finding.historic));
     let stat = stat.unwrap_or_default();

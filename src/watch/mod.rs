@@ -16,6 +16,7 @@ mod driver;
 mod hint;
 mod history;
 mod jobs;
+mod manifests;
 mod roots;
 mod settings;
 #[cfg(test)]

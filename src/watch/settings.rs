@@ -1,10 +1,12 @@
 //! What a reload can change.
 
+use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::manifests;
 use super::roots::Roots;
 use crate::check::Linter;
 use crate::platform::process;
@@ -17,6 +19,8 @@ pub(crate) struct Settings {
     /// The flags are already merged into its policy's `[watch]` table.
     pub linter: Linter,
     pub roots: Roots,
+    /// The watched files that a manifest lists, and that must therefore be there.
+    pub listed: Arc<HashSet<PathBuf>>,
     pub command: Option<Arc<AlertCommand>>,
     /// Changes with the config, the flags and the program, any of which can change a verdict. It is above zero.
     pub fingerprint: i64,
@@ -35,7 +39,8 @@ pub(crate) struct AlertCommand {
 impl Settings {
     pub(crate) fn new(policy: Policy, roots: Roots) -> Self {
         let (command, fingerprint) = (AlertCommand::of(&policy).map(Arc::new), fingerprint(&policy));
-        Self { linter: Linter { policy: Arc::new(policy) }, roots, command, fingerprint }
+        let listed = Arc::new(manifests::listed_files(&policy, &roots));
+        Self { linter: Linter { policy: Arc::new(policy) }, roots, listed, command, fingerprint }
     }
 
     pub(crate) fn watch(&self) -> &WatchSettings {
@@ -69,5 +74,7 @@ fn fingerprint(policy: &Policy) -> i64 {
         .iter()
         .flat_map(|(_, baseline)| baseline.entries())
         .for_each(|entry| Hash::hash(&entry, &mut hasher));
+    let checksums = policy.manifests.iter().flat_map(|manifest| &manifest.checksums);
+    checksums.for_each(|it| (&it.path, &it.digest.bytes).hash(&mut hasher));
     ((hasher.finish() >> 1) as i64).max(1)
 }

@@ -4,7 +4,9 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{DEEPEST, Keeper, guarded, recognise};
+use super::keeper::Keeper;
+use super::members::{DEEPEST, guarded};
+use super::recognise;
 use crate::check::input::Input;
 use crate::check::loader::CachedTree;
 use crate::check::subject::{Origin, Subject};

@@ -9,8 +9,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, SyncSender};
 use std::thread;
 
+use super::Outcomes;
 use super::keeper::{self, Keeper};
-use super::{Members, Outcomes, WORTH_THREADS};
+use super::members::{Members, WORTH_THREADS};
 use crate::check::file;
 use crate::check::identify::formats_that_may_list;
 use crate::check::loader::CachedTree;

@@ -42,19 +42,19 @@ impl<'s, 'a> Context<'s, 'a> {
         self.state.put(path, (may_return && row.accepted.is_some()).then(|| row.dormant()));
     }
 
+    /// An archive has an announcement for each member that has changed.
     fn announce(&mut self, roots: &Roots, path: &Path, report: Option<Report>, old: &Row) {
-        debug!(
-            "{}: {}",
-            paths::shown(path),
-            report.as_ref().map_or("removed", |report| report.verdict().name())
-        );
-        let path = roots.typed(path);
         let previous = old.announced.map(|(verdict, _)| verdict);
-        self.announcements.push(Announcement {
-            path,
-            report,
-            previous,
-            time: announcement::time(self.now.unix),
-        });
+        let stored = previous.and_then(|_| self.state.row(path)?.report);
+        for (path, report, previous) in Report::changes(&roots.typed(path), stored.as_ref(), previous, report)
+        {
+            debug!(
+                "{}: {}",
+                paths::shown(&path),
+                report.as_ref().map_or("removed", |report| report.verdict().name())
+            );
+            let time = announcement::time(self.now.unix);
+            self.announcements.push(Announcement { path, report, previous, time });
+        }
     }
 }

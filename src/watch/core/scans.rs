@@ -58,7 +58,13 @@ impl Core {
         // The scan finds again what is still in use.
         self.dependents.clear();
         self.ancestors = Default::default();
-        Arc::clone(&self.settings).roots.paths().for_each(|root| self.scan(root));
+        let settings = Arc::clone(&self.settings);
+        settings.roots.paths().for_each(|root| self.scan(root));
+        for path in settings.listed.iter() {
+            if cx.state.row(path).is_none() {
+                self.mark_dirty(cx, path);
+            }
+        }
     }
 
     pub(super) fn scan(&mut self, tree: &Path) {

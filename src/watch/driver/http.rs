@@ -155,8 +155,9 @@ impl Site {
 fn violations(database: &Database) -> Result<Vec<Record>> {
     let (roots, mut violations) = (database.roots()?, database.violations()?);
     violations.retain(|(path, _)| roots.split(path).is_some());
-    let mut records: Vec<Record> =
-        violations.into_iter().map(|(path, report)| Record::new(roots.typed(&path), report)).collect();
+    let split = violations.into_iter().flat_map(|(path, report)| report.split(roots.typed(&path)));
+    let mut records: Vec<Record> = split.map(|(path, report)| Record::new(path, report)).collect();
+    records.retain(|record| !record.report.findings.is_empty());
     records.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(records)
 }

@@ -29,6 +29,7 @@ use self::inbox::Inbox;
 pub(crate) use self::log::LogWriter;
 use self::output::Printer;
 use super::core::{Event, STOP_TIMEOUT};
+use super::manifests::ManifestPoller;
 use super::roots::Roots;
 use super::settings::Settings;
 use super::state::SavedState;
@@ -144,9 +145,16 @@ fn start_reloader(
 ) -> io::Result<mpsc::SyncSender<()>> {
     let (requests, received) = mpsc::sync_channel(1);
     let fixed = |settings: &Settings| (settings.watch().state.clone(), settings.watch().listen);
-    let (fixed_at_start, mut roots) = (fixed(&first), first.roots);
+    let (fixed_at_start, mut roots, policy) = (fixed(&first), first.roots, first.linter.policy);
     thread::Builder::new().name("reload".to_owned()).spawn(move || {
-        for () in received {
+        let mut manifests = ManifestPoller::new(&policy);
+        drop(policy);
+        loop {
+            match received.recv_timeout(manifests.interval()) {
+                Err(mpsc::RecvTimeoutError::Timeout) if !manifests.has_changed() => continue,
+                Err(mpsc::RecvTimeoutError::Disconnected) => return,
+                _ => {}
+            }
             systemd::notify(Notification::Reloading);
             match reload().and_then(|settings| validate(&settings, || roots.clone()).map(|()| settings)) {
                 Ok(settings) => {

@@ -76,11 +76,14 @@ pub(crate) struct Checked {
 
 pub(super) fn run(worker: Worker<'_>, path: &Path, mut task: CheckTask) -> CheckResult {
     let unread = |found| CheckResult { found, writer: None };
+    let is_listed = worker.settings.listed.contains(path);
     let stat = match worker.locate(path) {
         Ok(Some(Metadata { kind: FileKind::File, stat })) => stat.unwrap_or_default(),
         Ok(Some(Metadata { kind: FileKind::Directory, .. })) if !worker.is_behind_link(path) => {
             return unread(Found::Directory);
         }
+        // Opening it will report that it is missing.
+        Ok(None) if is_listed => FileStat::default(),
         Ok(_) => return absent(worker, path, &task),
         // Opening it will report why.
         Err(_) => FileStat::default(),
@@ -103,7 +106,7 @@ pub(super) fn run(worker: Worker<'_>, path: &Path, mut task: CheckTask) -> Check
     let are_dependencies_unchanged = companions().all(|it| worker.tree.source.stat(it.path()) == it.stat);
     let is_unchanged = match worker.system.metadata(path, worker.settings.roots.is_root(path)) {
         Ok(now) => now.stat == Some(stat),
-        Err(error) => stat == FileStat::default() && !is_absence(&error),
+        Err(error) => stat == FileStat::default() && (is_listed || !is_absence(&error)),
     };
     if worker.is_behind_link(path) {
         return absent(worker, path, &task);

@@ -1,6 +1,7 @@
 //! The daemon, with real inotify. A test waits for events, never for time to pass; to show that something is
 //! not announced, it waits for something that must come later.
 
+mod archives;
 mod history;
 mod names;
 mod operating;
