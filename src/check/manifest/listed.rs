@@ -117,7 +117,9 @@ impl<'a, I: Iterator<Item = Entry>> Listed<'a, I> {
             listing.checksums.extend_from_slice(&manifest.checksums[found.clone()]);
             found
         };
-        self.manifests.iter_mut().for_each(|(manifest, used)| drop(add(manifest, used)));
+        for (manifest, used) in &mut self.manifests {
+            add(manifest, used);
+        }
         let mut lacking = Vec::new();
         for (_, bag, used) in &mut self.bags {
             let found = add(&bag.manifest, used);
