@@ -6,7 +6,7 @@ use fmtlint::{Context, Format, Verdict};
 use std::sync::LazyLock;
 
 use crate::properties::{MEMORY_LIMIT, peak_memory};
-use crate::{KITS, Specimen};
+use crate::{KITS, Kit, Specimen};
 
 /// One way for an accident to happen.
 #[derive(Debug)]
@@ -208,12 +208,14 @@ pub fn cause_in(outcome: &Result<Repair, Refusal>) -> Option<&Cause> {
     }
 }
 
-/// The fuzz target. The first byte chooses between arbitrary bytes and a kit's file put through a mishap.
+/// The fuzz target. The first byte chooses between arbitrary bytes, and a kit's file with a flipped bit or after a
+/// mishap.
 pub fn fuzz(input: &[u8]) {
     match *input {
         [mode @ 0..0x80, ref bytes @ ..] => {
             fuzz_bytes(Format::ALL[usize::from(mode) % Format::ALL.len()], bytes)
         }
+        [0xff, file, low, high] => fuzz_flip(file.into(), u16::from_le_bytes([low, high]).into()),
         [_, file, mishap, ref edits @ ..] => fuzz_mishap(file.into(), mishap.into(), edits),
         _ => {}
     }
@@ -229,17 +231,32 @@ fn fuzz_bytes(format: Format, bytes: &[u8]) {
     damage::diagnose_sample(format, &Probe::ends(b"", bytes.len() as u64, head, tail), tail, &findings);
 }
 
-/// Edits a valid file, and if it stays valid, asserts that repair after a mishap gives it back or refuses.
-fn fuzz_mishap(file: usize, mishap: usize, edits: &[u8]) {
-    static FILES: LazyLock<Vec<(usize, Specimen)>> = LazyLock::new(|| {
-        let files = KITS
-            .iter()
-            .enumerate()
-            .flat_map(|(at, kit)| (kit.valid)().into_iter().map(move |file| (at, file)));
+/// A small valid file of one of the kits.
+fn kit_file(number: usize) -> &'static (&'static Kit, Specimen) {
+    static FILES: LazyLock<Vec<(&Kit, Specimen)>> = LazyLock::new(|| {
+        let files = KITS.into_iter().flat_map(|kit| (kit.valid)().into_iter().map(move |file| (kit, file)));
         files.filter(|(_, file)| (1..8192).contains(&file.bytes.len())).collect()
     });
-    let (kit, specimen) = &FILES[file % FILES.len()];
-    let (kit, mishap) = (KITS[*kit], &MISHAPS[mishap % MISHAPS.len()]);
+    &FILES[number % FILES.len()]
+}
+
+/// Asserts that repair after a flipped bit gives the file back or refuses.
+fn fuzz_flip(file: usize, bit: usize) {
+    let (kit, specimen) = kit_file(file);
+    let mut bytes = specimen.bytes.clone();
+    bytes[bit / 8 % specimen.bytes.len()] ^= 1 << (bit % 8);
+    if let (_, Ok(repair)) = specimen.with_context(|context| examine(kit.format, &bytes, context)) {
+        assert!(
+            repair.bytes == specimen.bytes,
+            "{} after a flip of bit {bit}: a wrong repair",
+            specimen.name
+        );
+    }
+}
+
+/// Edits a valid file, and if it stays valid, asserts that repair after a mishap gives it back or refuses.
+fn fuzz_mishap(file: usize, mishap: usize, edits: &[u8]) {
+    let ((kit, specimen), mishap) = (kit_file(file), &MISHAPS[mishap % MISHAPS.len()]);
     let mut original = specimen.bytes.clone();
     for &[low, high, value] in edits.as_chunks().0 {
         let at = usize::from(u16::from_le_bytes([low, high])) % original.len();

@@ -11,6 +11,7 @@ fn the_fuzz_target_holds_on_random_input() {
     for _ in 0..1000 {
         let length = random.usize(..12);
         accidents::fuzz(&(0..length).map(|_| random.u8(..)).collect::<Vec<_>>());
+        accidents::fuzz(&[0xff, random.u8(..), random.u8(..), random.u8(..)]);
     }
 }
 

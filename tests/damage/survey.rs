@@ -1,7 +1,7 @@
 //! Puts every valid file through every accident, prints the figures and asserts their thresholds.
 
+use std::fmt;
 use std::ops::AddAssign;
-use std::{fmt, thread};
 
 use fmtlint::Format;
 use fmtlint::damage::{self, Accident, Refusal};
@@ -43,30 +43,17 @@ fn the_corpus_meets_the_thresholds() {
 
 #[test]
 fn generated_files_meet_the_thresholds() {
-    survey("Generated files", &generated(), 90.0);
+    survey("Generated files", &generated(), 95.0);
 }
 
 fn survey(title: &str, files: &[(Format, Specimen)], least_restored: f64) {
-    let rows: Vec<_> = thread::scope(|scope| {
-        let mishaps = MISHAPS.iter().map(|mishap| {
-            (
-                mishap.name,
-                scope.spawn(|| Tally::of(files, mishap.accident, mishap.is_reversible, mishap.apply)),
-            )
-        });
-        let tools = TOOLS.iter().filter_map(|&(line, accident, is_reversible)| {
-            let command: Vec<_> = line.split(' ').collect();
-            is_installed(command[0]).then(|| {
-                (
-                    line,
-                    scope.spawn(move || {
-                        Tally::of(files, accident, is_reversible, |file| filter(&command, file))
-                    }),
-                )
-            })
-        });
-        let running: Vec<_> = mishaps.chain(tools).collect();
-        running.into_iter().map(|(name, tally)| (name, tally.join().unwrap())).collect()
+    let mishaps = MISHAPS
+        .iter()
+        .map(|mishap| (mishap.name, Tally::of(files, mishap.accident, mishap.is_reversible, mishap.apply)));
+    let tools = TOOLS.iter().filter_map(|&(line, accident, is_reversible)| {
+        let command: Vec<_> = line.split(' ').collect();
+        is_installed(command[0])
+            .then(|| (line, Tally::of(files, accident, is_reversible, |file| filter(&command, file))))
     });
 
     let mut table = format!("{title}: {} valid\n\n", files.len());
@@ -75,7 +62,7 @@ fn survey(title: &str, files: &[(Format, Specimen)], least_restored: f64) {
     table += "|---|--:|--:|--:|--:|--:|--:|\n";
     let mut total = Tally::default();
     let mut shortfalls = String::new();
-    for (name, tally) in rows {
+    for (name, tally) in mishaps.chain(tools) {
         table += &format!("| {name} {tally}\n");
         shortfalls.extend(tally.shortfalls.iter().map(|shortfall| format!("{name}: {shortfall}\n")));
         total += tally;

@@ -18,6 +18,8 @@ use crate::{Context, Rule, Severity, Span};
 const HEADER_SIZE: u64 = header::SIZE as u64;
 const LENGTH_WARNINGS: &[&Rule] = &[rules::TRAILING_DATA, rules::EMPTY_SET];
 const DOS_END_OF_FILE: u8 = 0x1a;
+/// Few texts are as large as this, and most random numbers are larger.
+const LARGE_TEXT: i32 = 1 << 26;
 const KNOWN_VERSIONS: Range<i32> = 50_000..50_400;
 /// XPAT 4 and 5, whose version numbers all have bit 15 set, without that bit.
 const STRIPPED_VERSIONS: Range<i32> = 40_000 - 0x8000..60_000 - 0x8000;
@@ -186,11 +188,16 @@ fn is_garbled_before(case: &Case<'_>, offset: u64) -> bool {
 /// more than like the start of another. Shifted pointers often stay in order, so nothing else may show it.
 fn may_be_pushed_out(case: &Case<'_>, item: PartialItem<'_>) -> bool {
     let (&[byte], Some(header)) = (item.bytes, read_header(case.ends.head)) else { return false };
-    let previous = case.ends.array_at::<1>(item.span.offset.saturating_sub(4));
+    let Some(last @ [high, ..]) = case.ends.array_at::<4>(item.span.offset.saturating_sub(4)) else {
+        return false;
+    };
     match header.byte_order {
-        _ if header.kind() == Some(FileType::MainIndex) => false,
+        // Any byte can start a scrambled pointer, but a shifted one unscrambles to a random number.
+        order if header.kind() == Some(FileType::MainIndex) => {
+            order.read(last).wrapping_mul(header.pointer_factor()) >= LARGE_TEXT
+        }
         ByteOrder::Little => byte == 0,
-        ByteOrder::Big => byte != 0 && previous != Some([byte]),
+        ByteOrder::Big => byte != 0 && byte != high,
     }
 }
 

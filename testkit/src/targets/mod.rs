@@ -84,7 +84,7 @@ pub static DAMAGE: Target = Target {
     run: |input| without_findings(accidents::fuzz, input),
     seeds: |seeds| {
         let mishaps = (0..accidents::MISHAPS.len() as u8).map(|mishap| vec![0x80, mishap, mishap]);
-        seeds.tagged().into_iter().chain(mishaps).collect()
+        seeds.tagged().into_iter().chain(mishaps).chain([vec![0xff; 4]]).collect()
     },
 };
 

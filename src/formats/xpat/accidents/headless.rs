@@ -1,5 +1,6 @@
 //! Tells a file by its pointers when zeros stand in place of its header.
 
+use super::LARGE_TEXT;
 use crate::formats::Probe;
 use crate::formats::accidents::zeros;
 use crate::formats::xpat::model::UNSCRAMBLE;
@@ -7,8 +8,6 @@ use crate::formats::xpat::{ByteOrder, header};
 
 /// How many of the last words are looked at.
 const WORDS: usize = 64;
-/// Pointers into a text of this size or less are told from other data by their size alone.
-const SMALL: i32 = 1 << 26;
 
 /// Whether whole blocks of zeros are followed by what can only be offsets: small or in order, and seldom repeated.
 pub(super) fn has_pointers(probe: &Probe<'_>) -> bool {
@@ -28,6 +27,6 @@ pub(super) fn has_pointers(probe: &Probe<'_>) -> bool {
         pointers.sort_unstable();
         pointers.dedup();
         let (Some(&lowest), Some(&highest)) = (pointers.first(), pointers.last()) else { return false };
-        lowest >= 0 && highest > 0 && (highest < SMALL || is_ordered) && pointers.len() > count / 2
+        lowest >= 0 && highest > 0 && (highest < LARGE_TEXT || is_ordered) && pointers.len() > count / 2
     })
 }
