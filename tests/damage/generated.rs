@@ -1,6 +1,6 @@
 //! Sound files drawn from a seed, so that the figures can come from files that nothing was tuned on.
 
-use std::{env, fs, process};
+use std::{env, fs, iter, process};
 
 use fastrand::Rng;
 use fmtlint::{Format, Verdict};
@@ -77,9 +77,14 @@ fn dictionary(random: &mut Rng) -> Vec<u8> {
     fsa::build(&entries, fsa::Options { hash: random.bool(), ..fsa::Options::default() }).to_bytes()
 }
 
+/// The effects are drawn with no regard to the types, so it can take several draws to get no warning.
 fn module(random: &mut Rng) -> Vec<u8> {
-    let entropy: Vec<_> = (0..64 * count(random, 6)).map(|_| random.u8(..)).collect();
-    ptkq::from_entropy(&entropy).expect("any entropy describes a module").write().bytes
+    let draw = || {
+        let entropy: Vec<_> = (0..64 * count(random, 6)).map(|_| random.u8(..)).collect();
+        ptkq::from_entropy(&entropy).expect("any entropy describes a module").write().bytes
+    };
+    let is_valid = |bytes: &Vec<u8>| fmtlint::formats::ptkq::decode(bytes).findings.kept().is_empty();
+    iter::repeat_with(draw).find(is_valid).unwrap()
 }
 
 fn document(random: &mut Rng) -> Vec<u8> {
