@@ -77,13 +77,14 @@ impl Accidents for Spec {
     }
 }
 
-/// Whether `?` took the place of the high bytes, of which half of all sizes have one.
+/// Whether `?` took the place of the high bytes, which half of all sizes and most checksums have.
 fn has_question_marks(case: &Case<'_>) -> bool {
-    let recorded = Header::read(case.ends.head).total_size.value;
+    let Header { checksum, total_size, .. } = Header::read(case.ends.head);
     let replaced = (case.size() as u32).to_le_bytes().map(|byte| if byte.is_ascii() { byte } else { b'?' });
-    recorded.to_le_bytes() == replaced
-        && (u64::from(recorded) != case.size()
-            || (case.has(rules::CHECKSUM) && question_marks(case.ends.head) >= 2))
+    let is_in_checksum = case.has(rules::CHECKSUM) && checksum.value.to_le_bytes().contains(&b'?');
+    total_size.value.to_le_bytes() == replaced
+        && (u64::from(total_size.value) != case.size()
+            || (is_in_checksum && question_marks(case.ends.head) >= 2))
 }
 
 /// How many more `?` than 0x7F there are outside the strings. Clearing the high bit makes a `?` only of 0xBF, and
