@@ -50,6 +50,12 @@ fn a_zeroed_last_set_is_not_taken_for_padding() {
 }
 
 #[test]
+fn one_zero_that_an_inserted_byte_may_have_pushed_out_is_not_taken_for_padding() {
+    let file = kit_file(Format::Flex, "calculator.tables");
+    assert_eq!(refusal(Format::Flex, &file, &[&file.bytes, &[0][..]].concat()), Refusal::NoCause);
+}
+
+#[test]
 fn an_empty_hash_table_is_not_taken_for_padding() {
     let file = kit_file(Format::Fsa, "empty-hash.fsa");
     assert_eq!(refusal(Format::Fsa, &file, &zeroed(&file.bytes, 32, 1)), Refusal::NoCause);

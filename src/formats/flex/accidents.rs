@@ -39,6 +39,10 @@ impl Accidents for Spec {
     fn end(&self, case: &Case<'_>) -> Option<End> {
         let end = case.promised_length()?;
         let added = case.size().checked_sub(end)?;
+        // A byte inserted into the last table can leave it sound, and push out one of the file's own zeros.
+        if added == 1 && case.bytes.ends_with(&[0]) {
+            return None;
+        }
         let fills_a_block = case.size().is_multiple_of(DISK_BLOCK) || added.is_multiple_of(DISK_BLOCK);
         let could_be_a_set = added >= SMALLEST_SET && added.is_multiple_of(ALIGNMENT) && !fills_a_block;
         Some(if could_be_a_set { End::UnlessZeroed(end, "a set") } else { End::At(end) })
