@@ -58,9 +58,12 @@ impl dyn Tree + '_ {
         self.metadata(path, true).is_ok_and(|metadata| metadata.kind == FileKind::Directory)
     }
 
-    /// The stat of the regular file that `path` leads to, if there is one.
+    /// The stat of what `path` leads to. Of anything but a regular file, only that it is there counts.
     pub(crate) fn stat(&self, path: &Path) -> Option<FileStat> {
-        self.metadata(path, true).ok().filter(|metadata| metadata.kind == FileKind::File)?.stat
+        let Metadata { kind, stat } = self.metadata(path, true).ok()?;
+        stat.map(
+            |stat| if kind == FileKind::File { stat } else { FileStat { inode: 1, ..FileStat::default() } },
+        )
     }
 }
 

@@ -223,7 +223,7 @@ impl FileSystem {
         }
     }
 
-    /// Watches hear of it only if the volume `is_gone`, and not mounted anywhere else.
+    /// Watches get an event only if the volume `is_gone`, and not mounted anywhere else.
     pub(super) fn unmount(&mut self, volume: Inode, is_gone: bool) {
         for (_, (_, point)) in self.mounts.extract_if(.., |_, (top, _)| *top == volume) {
             let ended = self.watches.extract_if(.., |(path, _), _| is_gone && path.starts_with(&point));

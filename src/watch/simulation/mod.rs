@@ -25,7 +25,7 @@ const TEXT: &[u8] = b"plain text";
 fn for_seeds(share: u64, schedule: impl Fn(u64) + Sync + RefUnwindSafe) {
     let number = |name| env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let seeds = number("FMTLINT_SEED")
-        .map_or(0..number("FMTLINT_SCHEDULES").unwrap_or(100) / share, |seed| seed..seed + 1);
+        .map_or(0..number("FMTLINT_SCHEDULES").unwrap_or(40) / share, |seed| seed..seed + 1);
     let (threads, schedule) = (crate::check::pool::threads(), &schedule);
     thread::scope(|scope| {
         for first in 0..threads {

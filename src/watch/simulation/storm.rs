@@ -21,12 +21,14 @@ use crate::watch::state::SavedState;
 
 const ROOTS: [&str; 2] = ["/data", "/current"];
 const MOUNT_POINT: &str = "/data/volume";
-const ROUNDS: usize = 3;
-const MOVES: usize = 120;
+/// Rounds are many and short, since a restart late in a round would mend what went wrong before it.
+const ROUNDS: usize = 12;
+const MOST_MOVES: usize = 40;
 const RECONCILE: Duration = Duration::from_secs(100);
-const DICTIONARY: &[u8] = b"<DB><Text><Files><File><SysName>db.txt</SysName></File></Files></Text><Regions><Region>\
-    <Name>LOG</Name><File><SysName>db.rgn</SysName><Offset>0</Offset></File><Count>2</Count><Type>pairs</Type>\
-    </Region></Regions></DB>";
+const DICTIONARY: &[u8] =
+    b"<DB><Text><Files><File><SysName>db.txt</SysName></File></Files></Text><Indices></Indices>\
+    <Regions><Region><Name>LOG</Name><File><SysName>db.rgn</SysName><Offset>0</Offset></File>\
+    <Count>2</Count><Type>pairs</Type></Region></Regions></DB>";
 /// A dictionary, its text, and a file that depends on both.
 const DATABASE: [(&str, &[u8]); 3] = [
     ("db.dd", DICTIONARY),
@@ -63,7 +65,8 @@ fn the_state_comes_to_equal_a_fresh_check_and_each_change_is_announced() {
         // What is printed while saves fail is forgotten in a crash, so the next run cannot correct it.
         let mut is_stream_whole = true;
         for _ in 0..ROUNDS {
-            (0..MOVES).for_each(|_| make_move(&mut world, variety, &mut is_stream_whole));
+            (0..world.random.usize(..=MOST_MOVES))
+                .for_each(|_| make_move(&mut world, variety, &mut is_stream_whole));
             calm(&mut world, variety.volume);
             assert_settled(&mut world, is_stream_whole);
             assert!(polls || has_hard_links || world.deadline().is_none(), "it would wake while idle");
@@ -85,6 +88,7 @@ fn make_move(world: &mut World, variety: Variety, is_stream_whole: &mut bool) {
         78..88 => world.sleep(Duration::from_millis(random.choice([1, 30, 300, 3000, 70_000]).unwrap())),
         88..91 => world.run(Duration::from_millis(300)),
         91 => {
+            (0..3).for_each(|_| disturb(&mut world.files(), &mut random, variety));
             let kept = random.usize(..=world.files().events.len());
             world.files().events.truncate(kept);
             world.files().events.push_back(Event::Overflow);
@@ -117,8 +121,13 @@ fn disturb(files: &mut FileSystem, random: &mut Rng, variety: Variety) {
         (0..random.usize(..3) / 2 + random.usize(..2))
             .fold(PathBuf::from(top), |path, _| path.join(random.char('a'..='b').to_string()))
     };
-    let (here, there) = (directory(), directory());
-    let (name, bytes) = match variety.has_databases && random.bool() {
+    let (mut here, mut there) = (directory(), directory());
+    // Databases are few, so that they are often changed.
+    let is_database = variety.has_databases && random.bool();
+    if is_database {
+        [here, there] = [(); 2].map(|()| random.choice(["/data", "/data", "/one"]).unwrap().into());
+    }
+    let (name, bytes) = match is_database {
         true => random.choice(DATABASE).unwrap(),
         false => {
             (random.choice(["a", "b", "c", "c.part"]).unwrap(), random.choice([SOUND, DAMAGED]).unwrap())
@@ -128,7 +137,7 @@ fn disturb(files: &mut FileSystem, random: &mut Rng, variety: Variety) {
     let (path, other) = (here.join(name), there.join(random.choice([name, "a", "b"]).unwrap()));
     files.make_directories(&here);
     let _often_fails = match random.u8(..40) {
-        0..3 if variety.has_databases => {
+        0..6 if is_database => {
             DATABASE.iter().try_for_each(|(name, bytes)| files.write(here.join(name), bytes).map(drop))
         }
         0..17 => files.write(path, bytes).map(drop),
