@@ -13,6 +13,17 @@ debian() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+# debian_program PACKAGE PROGRAM: unpacks one program to target/tools/bin, and installs nothing.
+debian_program() {
+    local place as_root=()
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    apt-cache show "$1" >/dev/null 2>&1 || "${as_root[@]}" apt-get update -qq
+    place=$(mktemp -d)
+    (cd "$place" && apt-get download -qq "$1" && dpkg-deb --extract ./*.deb .)
+    install -D "$place/usr/bin/$2" "target/tools/bin/$2"
+    rm -r "$place"
+}
+
 # pypi PACKAGE...: the programs go to target/tools/bin.
 pypi() {
     [ -x target/tools/bin/pip ] || python3 -m venv target/tools
