@@ -113,10 +113,10 @@ impl Arguments {
     /// Says so if the state may not be the whole truth.
     fn qualify(&self, global: &Global, state: &State, is_scanned: bool) {
         let roots: Vec<String> = state.roots.paths().map(|root| paths::shown(root).to_string()).collect();
-        for root in state.roots.paths().filter(|root| !root.exists()) {
+        for (root, _) in state.roots.missing() {
             global.complain(
                 "warning",
-                format_args!("{} is gone, so its files are missing", paths::shown(root)),
+                format_args!("{} is gone, so its files are missing", paths::shown(&root.absolute)),
             );
         }
         if !is_scanned {

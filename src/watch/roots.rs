@@ -1,9 +1,14 @@
 //! The paths that the daemon watches. It works with absolute paths, and prints them as the user spelt them.
 
 use std::path::{Path, PathBuf, is_separator};
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{io, iter, thread};
 
 use crate::check::walk;
 use crate::paths;
+
+const STAT_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Root {
@@ -26,6 +31,19 @@ impl Roots {
             inner.absolute.starts_with(&outer.absolute) && !has_link(&outer.absolute, &inner.absolute)
         });
         Self(roots)
+    }
+
+    /// The roots that cannot be found, and why. If one hangs, it and the rest are taken to exist.
+    pub(crate) fn missing(&self) -> impl Iterator<Item = (Root, io::Error)> + use<> {
+        let (roots, (sender, answers)) = (self.0.clone(), mpsc::channel());
+        let find = move || {
+            roots
+                .into_iter()
+                .try_for_each(|root| sender.send(root.absolute.metadata().err().map(|error| (root, error))))
+                .ok()
+        };
+        let _no_thread_no_answers = thread::Builder::new().spawn(find);
+        iter::from_fn(move || answers.recv_timeout(STAT_TIMEOUT).ok()).flatten()
     }
 
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {

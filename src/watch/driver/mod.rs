@@ -12,10 +12,10 @@ mod output;
 mod watcher;
 mod workers;
 
+use std::cell::LazyCell;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
 use std::{io, thread};
 
 use anyhow::{Context, Result};
@@ -39,9 +39,6 @@ use crate::platform::process;
 use crate::platform::signals::{Request, Signals};
 use crate::platform::systemd::{self, Notification};
 use crate::report::{OutputFormat, Palette};
-
-/// A new root that does not answer in this time is taken to exist.
-const ROOT_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// What lasts for the daemon's life.
 #[derive(Debug)]
@@ -119,17 +116,8 @@ fn validate(settings: &Settings, known: impl Fn() -> Roots) -> Result<()> {
         process::find_program(&command.program, &command.directory)
             .with_context(|| format!("cannot run on_change's program {}", paths::shown(&command.program)))?;
     }
-    let (roots, (sender, missing)) = (settings.roots.0.clone(), mpsc::channel());
-    let find_missing = move || {
-        roots.into_iter().try_for_each(|root| {
-            root.absolute.metadata().map_or_else(|error| sender.send((root, error)), |_| Ok(()))
-        })
-    };
-    thread::Builder::new().spawn(find_missing)?;
-    let known = std::cell::LazyCell::new(known);
-    match std::iter::from_fn(|| missing.recv_timeout(ROOT_TIMEOUT).ok())
-        .find(|(root, _)| !known.is_root(&root.absolute))
-    {
+    let known = LazyCell::new(known);
+    match settings.roots.missing().find(|(root, _)| !known.is_root(&root.absolute)) {
         Some((root, error)) => {
             Err(error).with_context(|| format!("cannot watch {}", paths::shown(&root.typed)))
         }
