@@ -30,6 +30,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::options::Global;
+pub use crate::watch::fuzz_state;
 
 /// Strictly validate flex tables, Vespa FSA, Plotnik PTKQ, XPAT and Tioga files
 #[derive(Debug, Parser)]

@@ -68,7 +68,18 @@ impl Announcement {
     }
 
     pub(super) fn decode(stored: &[u8]) -> serde_json::Result<Vec<Self>> {
-        serde_json::from_slice(stored)
+        let batch: Vec<Self> = serde_json::from_slice(stored)?;
+        batch.iter().flat_map(|announcement| &announcement.report).try_for_each(validate)?;
+        Ok(batch)
+    }
+}
+
+/// Refuses a stored report that no file can have given, and that reporters could not print.
+pub(super) fn validate(report: &Report) -> serde_json::Result<()> {
+    let mut excerpts = report.findings.iter().flat_map(|finding| &finding.excerpt);
+    match excerpts.find(|excerpt| i64::try_from(excerpt.offset).is_err()) {
+        Some(excerpt) => Err(serde::de::Error::custom(format_args!("no file has a byte {}", excerpt.offset))),
+        None => Ok(()),
     }
 }
 

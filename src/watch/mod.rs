@@ -8,11 +8,12 @@
 //! | `core` | Every decision, as a pure function |
 //! | `store` | The state in SQLite |
 //! | `driver` | Threads, tokio, notify and the clock |
-//! | `simulation` | A driver for tests, on a tree in memory |
+//! | `simulation`, `fuzzing` | Drivers for tests |
 
 mod announcement;
 mod core;
 mod driver;
+mod fuzzing;
 mod hint;
 mod history;
 mod jobs;
@@ -26,6 +27,7 @@ pub(crate) mod store;
 mod transfers;
 
 pub(crate) use self::driver::{LogWriter, Setup, run};
+pub use self::fuzzing::fuzz_state;
 pub(crate) use self::history::accept;
 pub(crate) use self::roots::Roots;
 pub(crate) use self::settings::Settings;

@@ -5,7 +5,10 @@ use std::fs;
 use std::panic;
 use std::path::{Path, PathBuf};
 
-use fmtlint_testkit::targets::{self, Seeds, Target};
+use fmtlint_testkit::targets::*;
+
+/// Its body is in the daemon, which the test kit does not build.
+static STATE: Target = Target { run: fmtlint::cli::fuzz_state, seeds: state_seeds };
 
 /// Makes a test of each target, under the name that its directories have.
 macro_rules! replay {
@@ -13,7 +16,7 @@ macro_rules! replay {
         const NAMES: &[&str] = &[$(stringify!($name)),*];
         $(#[test]
         fn $name() {
-            replay(stringify!($name), &targets::$target);
+            replay(stringify!($name), &$target);
         })*
     };
 }
@@ -36,6 +39,7 @@ replay! {
     manifest: MANIFEST,
     ptkq_raw: PTKQ_RAW,
     ptkq_structured: PTKQ_STRUCTURED,
+    state: STATE,
     tioga_raw: TIOGA_RAW,
     tioga_structured: TIOGA_STRUCTURED,
     xpat_dictionary: XPAT_DICTIONARY,

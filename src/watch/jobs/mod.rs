@@ -107,8 +107,11 @@ impl Task {
 pub(super) struct Executor {
     system: Arc<dyn System>,
     /// One for each volume, so that no job waits for a companion that is being read for another volume.
-    caches: Mutex<HashMap<Arc<Path>, (u64, Arc<CachedTree>)>>,
+    caches: Mutex<HashMap<Arc<Path>, Cache>>,
 }
+
+/// With the generation in which it was made.
+type Cache = (u64, Arc<CachedTree>);
 
 impl Executor {
     pub(super) fn new(system: Arc<dyn System>) -> Self {

@@ -6,10 +6,12 @@ use rusqlite::types::Type;
 use rusqlite::{Error, Result};
 use serde::de::DeserializeOwned;
 
+use crate::check::Report;
 use crate::paths;
 use crate::platform::FileStat;
 use crate::policy::baseline::ContentHash;
 use crate::policy::by_name::Named;
+use crate::watch::announcement;
 use crate::watch::state::{self, Known, Row};
 
 /// The columns that [`read_row`] takes, of which [`read_known`] takes the first seven.
@@ -41,7 +43,7 @@ pub(super) fn read_row(row: &rusqlite::Row<'_>) -> Result<Row> {
         announced: named_at(row, 8)?.zip(row.get(9)?),
         hash: hash(10)?,
         sound_hash: hash(11)?,
-        report: json_at(row, 12)?,
+        report: report_at(row, 12)?,
         accepted: json_at(row, 13)?,
     })
 }
@@ -60,7 +62,13 @@ pub(super) fn named_at<T: Named>(row: &rusqlite::Row<'_>, index: usize) -> Resul
     row.get_ref(index)?.as_str_or_null()?.map(named).transpose()
 }
 
-pub(super) fn json_at<T: DeserializeOwned>(row: &rusqlite::Row<'_>, index: usize) -> Result<Option<T>> {
+pub(super) fn report_at(row: &rusqlite::Row<'_>, index: usize) -> Result<Option<Report>> {
+    let report = json_at(row, index)?;
+    report.iter().try_for_each(announcement::validate).map_err(|error| damaged(index, error))?;
+    Ok(report)
+}
+
+fn json_at<T: DeserializeOwned>(row: &rusqlite::Row<'_>, index: usize) -> Result<Option<T>> {
     let parsed = row.get_ref(index)?.as_str_or_null()?.map(serde_json::from_str).transpose();
     parsed.map_err(|error| damaged(index, error))
 }

@@ -46,12 +46,16 @@ impl Database {
             transaction.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?;
             transaction.commit()?;
         }
+        database.verify().map(|()| database)
+    }
+
+    /// Looks for the damage that no later query would meet.
+    pub(crate) fn verify(&self) -> std::result::Result<(), OpenError> {
         let tables = "SELECT * FROM progress, roots, outbox, files, links, mounts LIMIT 0";
-        database.0.prepare(tables).map_err(|error| OpenError::Unreadable(error.to_string()))?;
-        database.all::<_, ()>("SELECT body FROM outbox WHERE sink != 'command'", [], |row| {
+        self.0.prepare(tables).map_err(|error| OpenError::Unreadable(error.to_string()))?;
+        Ok(self.all("SELECT body FROM outbox WHERE sink != 'command'", [], |row| {
             Announcement::decode(row.get_ref(0)?.as_blob()?).map(drop).map_err(|error| damaged(0, error))
-        })?;
-        Ok(database)
+        })?)
     }
 
     /// Opens a state that a daemon has made, whether or not that still runs.
@@ -102,7 +106,7 @@ impl Database {
         Ok(result)
     }
 
-    pub(super) fn run(&self, statement: &str, parameters: impl Params) -> Result<()> {
+    pub(crate) fn run(&self, statement: &str, parameters: impl Params) -> Result<()> {
         self.0.prepare_cached(statement)?.execute(parameters).map(drop)
     }
 
@@ -126,7 +130,7 @@ impl Database {
 }
 
 /// Whether the error shows that the file is damaged, as opposed to full, busy or forbidden.
-pub(super) fn is_damage(error: &Error) -> bool {
+pub(crate) fn is_damage(error: &Error) -> bool {
     use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
     matches!(error.sqlite_error_code(), Some(DatabaseCorrupt | NotADatabase))
         || matches!(

@@ -10,4 +10,5 @@ mod queries;
 mod updates;
 
 pub(crate) use database::Database;
+pub(super) use database::{OpenError, is_damage};
 pub(super) use live::Store;

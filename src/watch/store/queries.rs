@@ -7,7 +7,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use anyhow::Result;
 use rusqlite::params;
 
-use super::columns::{ROW, joined_path, json_at, key, named_at, path_at, read_known, read_row, sink_name};
+use super::columns::{ROW, joined_path, key, named_at, path_at, read_known, read_row, report_at, sink_name};
 use super::database::Database;
 use crate::check::Report;
 use crate::finding::Verdict;
@@ -24,7 +24,7 @@ impl Database {
     /// The files with findings.
     pub(crate) fn violations(&self) -> Result<Vec<(PathBuf, Report)>> {
         let query = "SELECT directory, name, report FROM files WHERE verdict != 'valid'";
-        Ok(self.all(query, [], |row| Ok((joined_path(row)?, json_at(row, 2)?.unwrap_or_default())))?)
+        Ok(self.all(query, [], |row| Ok((joined_path(row)?, report_at(row, 2)?.unwrap_or_default())))?)
     }
 
     pub(crate) fn is_scanned(&self) -> Result<bool> {

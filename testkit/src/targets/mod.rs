@@ -8,6 +8,7 @@ mod dump;
 mod git;
 mod linter;
 mod manifest;
+mod state;
 
 pub use self::{baseline::BASELINE, config::CONFIG, dump::DUMP};
 pub use archive::ARCHIVE;
@@ -16,6 +17,7 @@ use fmtlint::Findings;
 pub use git::GIT;
 pub use linter::LINTER;
 pub use manifest::MANIFEST;
+pub use state::state_seeds;
 
 use crate::{KITS, Kit, Specimen, accidents, flex, fsa, ptkq, tioga, xpat};
 
