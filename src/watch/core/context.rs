@@ -46,13 +46,10 @@ impl<'s, 'a> Context<'s, 'a> {
     fn announce(&mut self, roots: &Roots, path: &Path, report: Option<Report>, old: &Row) {
         let previous = old.announced.map(|(verdict, _)| verdict);
         let stored = previous.and_then(|_| self.state.row(path)?.report);
+        let result = report.as_ref().map_or("removed", |report| report.verdict().name());
+        debug!("{}: {result}", paths::shown(path));
         for (path, report, previous) in Report::changes(&roots.typed(path), stored.as_ref(), previous, report)
         {
-            debug!(
-                "{}: {}",
-                paths::shown(&path),
-                report.as_ref().map_or("removed", |report| report.verdict().name())
-            );
             let time = announcement::time(self.now.unix);
             self.announcements.push(Announcement { path, report, previous, time });
         }
