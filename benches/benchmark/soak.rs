@@ -114,7 +114,7 @@ fn change(
         1 if damaged_since.is_none() => {
             tally.damaged.insert(name.to_owned(), Instant::now());
             // It differs each time, so that it is news even if the daemon missed the mending before it.
-            scratch.write(name, format!("PTKQ{}", random.u32(..)).as_bytes())?;
+            scratch.write(name, format!("PTKQ\0\x01{}", random.u32(..)).as_bytes())?;
         }
         2..5 => {
             scratch.write("next", sound)?;
