@@ -96,14 +96,14 @@ impl<'a> BaselineFilter<'a> {
         for (entry, _) in
             baseline.entries().zip(visited).filter(|(entry, visited)| !visited && !is_skipped(entry.rule))
         {
-            let path = paths::resolve(&baseline.root, entry.path);
+            let path = paths::resolve(&baseline.root, &entry.path);
             let is_stdin = path.ends_with("-") && !path.exists();
             let is_under_root =
                 |path: &Path| path.ancestors().any(|above| roots.contains(&paths::digest(above)));
             let was_searched = match paths::archive_of(&path) {
-                Some(archive) if roots.contains(&paths::digest(archive)) => true,
+                Some(archive) if roots.contains(&paths::digest(&archive)) => true,
                 Some(archive) => {
-                    policy.opens_archives() && is_under_root(archive) && !policy.excludes_file(archive)
+                    policy.opens_archives() && is_under_root(&archive) && !policy.excludes_file(&archive)
                 }
                 None => !is_stdin && is_under_root(&path),
             };
@@ -161,7 +161,7 @@ impl<'a> BaselineWriter<'a> {
         let Some(hash) = hash else { return self.keep(&record.path) };
         let key = self.baseline.key(&self.policy.base, &record.path);
         for (first, _) in record.report.totals() {
-            self.baseline.push(Entry { path: &key, rule: &first.rule, hash });
+            self.baseline.push(Entry { path: key.as_path().into(), rule: &first.rule, hash });
         }
         record.report.hide(|_| true);
     }

@@ -1,6 +1,5 @@
 //! Loads a config and adds the caller's own settings to it.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -119,7 +118,7 @@ impl LinterBuilder {
     }
 
     pub(crate) fn policy(mut self) -> Result<Policy, Error> {
-        let base = env::current_dir()
+        let base = paths::working_directory()
             .map_err(|error| Error(format!("cannot tell the working directory: {error}")))?;
         let config = self.load_config(&base)?;
         for (key, path) in &mut self.flags.companions {
@@ -136,7 +135,7 @@ impl LinterBuilder {
     fn load_config(&self, base: &Path) -> Result<Config, Error> {
         let path = match &self.config {
             // Globs are matched against real paths, so the config's directory must be one too.
-            Some(path) => Some(match (paths::directory_of(path).canonicalize(), path.file_name()) {
+            Some(path) => Some(match (paths::real(paths::directory_of(path)), path.file_name()) {
                 (Ok(directory), Some(name)) => directory.join(name),
                 _ => base.join(path),
             }),

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use crate::formats::Probe;
-use crate::paths;
 use crate::platform::FileStat;
 
 /// A file that a check read or looked for, or a directory that it searched.
@@ -36,7 +35,7 @@ impl Dependency {
         if !self.is_directory() {
             return changed == self.path;
         }
-        let name = Probe::whole(paths::bytes(changed), &[]);
+        let name = Probe::whole(changed.as_os_str().as_encoded_bytes(), &[]);
         changed.parent() == Some(&self.path) && self.suffixes.iter().any(|suffix| name.name_ends_with(suffix))
     }
 }

@@ -10,7 +10,7 @@ use super::dependency::Dependency;
 use crate::formats::companions::{CompanionKind, CompanionSet, Loaded, Loader};
 use crate::formats::{Format, Probe};
 use crate::paths;
-use crate::platform::FileStat;
+use crate::platform::{self, FileStat};
 use crate::policy::{Scope, units};
 use crate::source::{Content, Disk, FileKind, Tree, lfs};
 use crate::sync::lock;
@@ -187,7 +187,7 @@ impl Loader for TreeLoader<'_> {
     }
 
     fn resolve(&self, directory: &Path, written: &[u8]) -> PathBuf {
-        paths::resolve(directory, paths::from_bytes(written))
+        paths::resolve(directory, &platform::path::from_content(written))
     }
 }
 
@@ -204,7 +204,7 @@ impl<T> Default for Cache<T> {
 
 impl<T: Clone> Cache<T> {
     fn get(&self, kind: &CompanionKind, path: &Path, make: impl FnOnce() -> T) -> T {
-        let key = (kind.key, paths::bytes(path).to_vec());
+        let key = (kind.key, paths::bytes(path).into_owned());
         let mut slots = lock(&self.0);
         if slots.len() >= MOST_CACHED && !slots.contains_key(&key) {
             slots.clear();

@@ -18,7 +18,7 @@ pub(crate) fn is_input<'a>(
     // A baseline that is yet to be written has no real name, and no existing input can be that file.
     let exists = path.exists();
     let real_name = |path: &Path| {
-        exists.then(|| path.canonicalize().ok()).flatten().unwrap_or_else(|| policy.absolute(path))
+        exists.then(|| paths::real(path).ok()).flatten().unwrap_or_else(|| policy.absolute(path))
     };
     let real = real_name(path);
     let baselines = policy.baseline.iter().map(|(path, _)| path).chain(&policy.config.baseline);

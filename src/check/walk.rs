@@ -58,13 +58,13 @@ struct Directory {
 
 /// git's own files are never checked.
 pub(crate) fn is_git_directory(path: &Path) -> bool {
-    paths::bytes(path).ends_with(b"/.git") || paths::bytes(path) == b".git"
+    matches!(paths::bytes(path).strip_suffix(b".git"), Some([] | [.., b'/']))
 }
 
 /// The path of `entry` as the user would type it, who would not start each with `./`.
 pub(crate) fn typed(root: &Path, entry: PathBuf) -> PathBuf {
     match paths::bytes(&entry).strip_prefix(b"./") {
-        Some(rest) if !rest.is_empty() && root == Path::new(".") => paths::from_bytes(rest).to_owned(),
+        Some(rest) if !rest.is_empty() && root == Path::new(".") => paths::from_bytes(rest).into_owned(),
         _ => entry,
     }
 }

@@ -32,11 +32,14 @@ impl Arguments {
         let policy = &*linter.policy;
         let states = self.state.open(policy, true)?;
         let mut exit = Exit::Clean;
-        for path in &self.paths {
+        for path in &super::path_arguments::on_disk(&self.paths)? {
             // The members of an archive are accepted together.
             let archive = paths::archive_of(path).filter(|_| !path.exists());
-            match accept_under(&states, &as_stored(&states, policy.absolute(archive.unwrap_or(path))), linter)
-            {
+            match accept_under(
+                &states,
+                &as_stored(&states, policy.absolute(archive.as_ref().unwrap_or(path))),
+                linter,
+            ) {
                 Ok(lines) => {
                     output::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))?;
                 }
@@ -54,7 +57,7 @@ impl Arguments {
 fn as_stored(states: &[State], path: PathBuf) -> PathBuf {
     let is_known = |path: &PathBuf| states.iter().any(|state| state.database.knows(path).unwrap_or(true));
     let under = |root: &Path| {
-        let (real, real_root) = (path.canonicalize().ok()?, root.canonicalize().ok()?);
+        let (real, real_root) = (paths::real(&path).ok()?, paths::real(root).ok()?);
         Some(root.components().chain(real.strip_prefix(real_root).ok()?.components()).collect())
     };
     let others = states.iter().flat_map(|state| state.roots.paths()).filter_map(under);

@@ -13,7 +13,7 @@ use super::manifest::ManifestOptions;
 use super::options::{BaselineOptions, Global, Reading, Selecting, real_file};
 use super::other_configs::OtherConfigs;
 use super::reporting::{ReportOptions, Reporting};
-use super::{Exit, file_list, progress};
+use super::{Exit, file_list, path_arguments, progress};
 use crate::check::baseline::{BaselineFilter, BaselineWriter};
 use crate::check::manifest::ManifestWriter;
 use crate::check::walk::WalkOptions;
@@ -147,7 +147,7 @@ impl Arguments {
     }
 
     fn roots(&self) -> Result<Vec<PathBuf>> {
-        let mut roots = self.paths.clone();
+        let mut roots = path_arguments::expand(&self.paths)?;
         if let Some(list) = &self.files_from {
             let reads_stdin = roots.iter().any(|root| root.as_os_str() == "-");
             ensure!(
@@ -161,7 +161,11 @@ impl Arguments {
         } else if roots.is_empty() && !self.git.is_used() {
             roots.push(".".into());
         }
-        Ok(roots)
+        let spelt = |root: PathBuf| match self.git.is_used() {
+            true => paths::composed(&root).into_owned(),
+            false => paths::as_stored(root),
+        };
+        Ok(roots.into_iter().map(spelt).collect())
     }
 
     fn plan<'a>(&self, policy: &'a Policy, roots: &'a [PathBuf]) -> Result<Runs<'a>> {

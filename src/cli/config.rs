@@ -175,7 +175,7 @@ impl Printer<'_> {
 }
 
 fn path(path: &Path) -> Value {
-    path.to_string_lossy().into()
+    paths::lossy(path).into_owned().into()
 }
 
 fn companions(named: &BTreeMap<String, PathBuf>) -> impl Iterator<Item = (&str, Value)> {

@@ -45,7 +45,7 @@ pub(super) fn read(list: &Path) -> Result<Vec<PathBuf>> {
     if let Some(top) = listed.iter().find(|path| path.file_name().is_none()) {
         let sample = &listed[..listed.len().min(SAMPLE)];
         let absent = sample.iter().filter(|path| path.symlink_metadata().is_err()).count();
-        let top = Quoted(paths::bytes(top));
+        let top = Quoted(&paths::bytes(top));
         ensure!(
             absent * 2 < sample.len(),
             "it does not seem to be a list of paths: it holds {top}, and half or more of its entries do not exist"
@@ -100,7 +100,7 @@ fn entry(name: &[u8], is_exact: bool) -> Result<Option<PathBuf>> {
     if line.is_some_and(|line| line.trim().is_empty() || line.trim_start().starts_with('#')) && is_absent() {
         return Ok(None);
     }
-    let path = line.map_or_else(|| exact.to_owned(), |line| typing::path(Path::new(""), line));
+    let path = line.map_or_else(|| exact.to_path_buf(), |line| typing::path(Path::new(""), line));
     let is_binary =
         paths::bytes(&path).iter().any(|byte| byte.is_ascii_control() && !b"\t\n\r".contains(byte));
     ensure!(

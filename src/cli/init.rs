@@ -1,8 +1,8 @@
 //! `fmtlint init`
 
+use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
-use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
@@ -36,7 +36,7 @@ impl Arguments {
             global.config.is_none(),
             "init reads no config, and writes {name} here; use --print to put it elsewhere"
         );
-        let base = env::current_dir().context("cannot tell the working directory")?;
+        let base = paths::working_directory().context("cannot tell the working directory")?;
         let existing = Config::all_in(Path::new("")).next();
         if let Some(existing) = existing.as_ref().filter(|_| !self.print && !self.gitattributes) {
             bail!(

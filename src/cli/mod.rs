@@ -16,6 +16,7 @@ mod one_file;
 mod options;
 mod other_configs;
 mod output;
+mod path_arguments;
 mod progress;
 mod repair;
 mod reporting;
@@ -50,7 +51,7 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Check files, directories, standard input, or git's index and commits
-    Check(check::Arguments),
+    Check(Box<check::Arguments>),
     /// Draft a config from the files in this directory
     Init(init::Arguments),
     /// Check files whenever they change

@@ -160,8 +160,9 @@ impl Global {
     }
 
     pub(super) fn palette(&self, stream: &impl anstream::stream::RawStream) -> Palette {
+        let are_shown = crate::platform::terminal::enable_colours();
         Palette::new(match self.color {
-            ColorChoice::Auto => AutoStream::choice(stream) != anstream::ColorChoice::Never,
+            ColorChoice::Auto => are_shown && AutoStream::choice(stream) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
         })
     }

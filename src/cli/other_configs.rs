@@ -28,7 +28,7 @@ impl<'a> OtherConfigs<'a> {
     /// Looks beside and above a file that was checked, up to the config in force.
     pub(super) fn search_above(&mut self, file: &Path) {
         let directory = paths::directory_of(file);
-        if self.last_directory.as_deref().map(paths::bytes) != Some(paths::bytes(directory)) {
+        if self.last_directory.as_deref().map(Path::as_os_str) != Some(directory.as_os_str()) {
             self.last_directory = Some(directory.to_owned());
             self.search(directory);
         }
@@ -53,7 +53,12 @@ impl<'a> OtherConfigs<'a> {
 
     /// Looks at a file of no known format, which may be a config or be meant as one.
     pub(super) fn consider(&mut self, file: &Path) {
-        let name = paths::bytes(file).rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        let name = file
+            .as_os_str()
+            .as_encoded_bytes()
+            .rsplit(|&byte| std::path::is_separator(byte.into()))
+            .next()
+            .unwrap_or_default();
         let (stem, ending) =
             name.strip_prefix(b".").unwrap_or(name).split_at_checked("fmtlint".len()).unwrap_or_default();
         if !stem.eq_ignore_ascii_case(b"fmtlint") || self.global.no_config {
@@ -68,9 +73,9 @@ impl<'a> OtherConfigs<'a> {
     }
 
     fn warn(&mut self, path: &Path) {
-        let real = path.canonicalize().ok();
+        let real = paths::real(path).ok();
         let is_applied =
-            self.policy.config.sources.iter().any(|source| source.path.canonicalize().ok() == real);
+            self.policy.config.sources.iter().any(|source| paths::real(&source.path).ok() == real);
         if is_applied || self.found.len() > MOST_WARNINGS || !self.found.insert(path.to_owned()) {
             return;
         }

@@ -205,8 +205,7 @@ fn prepare<'i>(path: &Path, policy: &'i Policy, inputs: impl Iterator<Item = &'i
 }
 
 fn save(path: &Path, report: &[u8]) -> io::Result<()> {
-    // A device, a pipe, or the file behind /dev/stdout must not be replaced.
-    if path.exists() && (!path.is_file() || platform::is_special(path)) {
+    if platform::path::is_special(path) {
         return File::options().append(true).open(path)?.write_all(report);
     }
     atomic::replace(path, |out| out.write_all(report))

@@ -27,7 +27,7 @@ pub(super) struct State {
 pub(super) fn roots(policy: &Policy, given: &[PathBuf]) -> Option<Roots> {
     let configured = policy.config.watch.paths.iter().map(|path| policy.typed(path));
     let typed: Vec<PathBuf> = if given.is_empty() { configured.collect() } else { given.to_vec() };
-    (!typed.is_empty()).then(|| Roots::new(&policy.base, typed))
+    (!typed.is_empty()).then(|| Roots::new(&policy.base, typed.into_iter().map(paths::as_stored)))
 }
 
 impl StateOption {

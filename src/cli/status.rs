@@ -33,7 +33,8 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub(super) fn run(&self, global: &Global) -> Result<Exit> {
+    pub(super) fn run(mut self, global: &Global) -> Result<Exit> {
+        self.paths = super::path_arguments::on_disk(&self.paths)?;
         let flags = Flags { deny_warnings: self.report.deny_warnings, ..Flags::default() };
         let policy = &self.known.load(global.policy(flags)?)?;
         let states = self.relevant(policy, self.state.open(policy, false)?)?;

@@ -94,7 +94,7 @@ impl Arguments {
         if global.config.is_none() && !std::mem::take(&mut watch.on_change).is_empty() {
             warn!("on_change will not run: a command in a config runs only when --config names that config");
         }
-        let roots = super::states::roots(&policy, &self.paths)
+        let roots = super::states::roots(&policy, &super::path_arguments::expand(&self.paths)?)
             .unwrap_or_else(|| Roots::new(&policy.base, [".".into()]));
         let mut other_configs = OtherConfigs::new(global, &policy);
         roots.paths().for_each(|root| other_configs.search(root));

@@ -90,7 +90,8 @@ fn anchored(glob: &str) -> String {
 
 /// A glob that matches just this text. In brackets, nothing is taken for a separator or a quote.
 fn escaped(text: &OsStr) -> Option<String> {
-    let text = text.to_str().filter(|text| !text.contains(char::is_control) && !text.contains('\\'))?;
+    let text = text.to_str().map(|_| crate::paths::lossy(text.as_ref()));
+    let text = text.filter(|text| !text.contains(char::is_control) && !text.contains('\\'))?;
     let escape = |(at, letter): (usize, char)| match letter {
         '*' | '?' | '[' | ']' | '{' | '}' | ',' => format!("[{letter}]"),
         '!' | '^' if at == 0 => format!("{{{letter}}}"),

@@ -91,7 +91,7 @@ impl File {
             let found = candidates.find_map(|path| Some((inside(path)?, tree.references(kind, path).ok()?)));
             // A companion is not its own.
             if let Some((path, references)) = found.filter(|_| !kind.has_suffix(&record.path)) {
-                companions.extend(path.to_str().map(|path| (kind.key, path.to_owned())));
+                companions.extend(path.to_str().map(|_| (kind.key, crate::paths::lossy(&path).into_owned())));
                 texts.extend(references.iter().filter(|path| path.is_file()).filter_map(|path| inside(path)));
             }
         }

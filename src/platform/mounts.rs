@@ -10,6 +10,7 @@ pub(crate) struct Mount {
 }
 
 /// The `f_type`s of file systems that others can change without this kernel's knowledge.
+#[cfg(target_os = "linux")]
 const NETWORK_FILE_SYSTEMS: [(u32, &str); 13] = [
     (0x6969, "NFS"),
     (0x517b, "SMB"),
@@ -27,10 +28,32 @@ const NETWORK_FILE_SYSTEMS: [(u32, &str); 13] = [
 ];
 
 /// The name of the file system that holds the path, if it is one that others can change. It blocks if that hangs.
+#[cfg(target_os = "linux")]
 pub(crate) fn network_file_system(path: &Path) -> Option<&'static str> {
     network_name(rustix::fs::statfs(path).ok()?.f_type as u32)
 }
 
+#[cfg(target_os = "macos")]
+pub(crate) fn network_file_system(path: &Path) -> Option<&'static str> {
+    const MNT_LOCAL: u32 = 0x1000;
+    (rustix::fs::statfs(path).ok()?.f_flags & MNT_LOCAL == 0).then_some("a network volume")
+}
+
+#[cfg(windows)]
+pub(crate) fn network_file_system(path: &Path) -> Option<&'static str> {
+    use std::path::Prefix::{UNC, VerbatimUNC};
+
+    // The real path of a mapped drive is its share.
+    matches!(super::path::prefix(&super::path::real(path).ok()?)?, UNC(..) | VerbatimUNC(..))
+        .then_some("a share")
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos", windows)))]
+pub(crate) fn network_file_system(_path: &Path) -> Option<&'static str> {
+    None
+}
+
+#[cfg(target_os = "linux")]
 fn network_name(file_system: u32) -> Option<&'static str> {
     NETWORK_FILE_SYSTEMS.iter().find(|&&(magic, _)| magic == file_system).map(|&(_, name)| name)
 }
@@ -44,7 +67,7 @@ mod table {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
     use super::Mount;
-    use crate::platform::path_from_bytes;
+    use crate::platform::path::from_bytes;
 
     const PATH: &str = "/proc/self/mountinfo";
 
@@ -80,7 +103,7 @@ mod table {
             point.extend(rest);
         }
         Some(Mount {
-            point: path_from_bytes(&point).to_owned(),
+            point: from_bytes(&point).into_owned(),
             id: xxhash_rust::xxh3::xxh3_64(&fields.join(&b' ')),
         })
     }

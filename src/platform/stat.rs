@@ -1,11 +1,9 @@
 //! What `stat` says of a file: enough to tell that it has changed without reading it.
 
-use std::fs::Metadata;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-const NANOSECONDS: i64 = 1_000_000_000;
+pub(super) const NANOSECONDS: i64 = 1_000_000_000;
 
 /// The device is left out, since its number can change when the machine starts.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -18,19 +16,9 @@ pub(crate) struct FileStat {
 }
 
 impl FileStat {
-    pub(crate) fn of(metadata: &Metadata) -> Self {
-        let time = |seconds: i64, nanoseconds| seconds.wrapping_mul(NANOSECONDS).wrapping_add(nanoseconds);
-        Self {
-            size: metadata.len(),
-            inode: metadata.ino(),
-            modified: time(metadata.mtime(), metadata.mtime_nsec()),
-            changed: time(metadata.ctime(), metadata.ctime_nsec()),
-        }
-    }
-
     /// The stat of the regular file that `path` leads to, if there is one.
     pub(crate) fn at(path: &Path) -> Option<Self> {
-        path.metadata().ok().filter(Metadata::is_file).map(|metadata| Self::of(&metadata))
+        super::file::stat(path, true).ok().and_then(|(metadata, stat)| metadata.is_file().then_some(stat))
     }
 
     /// The time since the last change; none if the file system's clock is ahead of ours.

@@ -4,9 +4,11 @@ use std::env;
 use std::time::Duration;
 
 /// They are meant for the daemon, not for the commands that it runs.
+#[cfg(unix)]
 pub(super) const VARIABLES: [&str; 3] = ["NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID"];
 
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "nobody is told"))]
 pub(crate) enum Notification<'a> {
     Ready,
     Reloading,

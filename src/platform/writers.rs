@@ -4,11 +4,11 @@
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{io, thread};
 
-use super::FileStat;
 use super::state_files::FileId;
+use super::{FileStat, file};
 
 /// A writer that was seen is taken to be there for this long, before the search is made again.
 const WRITER_LASTS: Duration = Duration::from_millis(100);
@@ -23,6 +23,8 @@ pub(crate) enum WriterState {
     Closed,
     /// No writer was seen, but some processes could not be looked into.
     Unknown,
+    /// The system shows no writers, or only those who keep a file to themselves, and tells of no close.
+    Unsupported,
 }
 
 /// The files that a question is about. They are examined apart from the search, since that may block.
@@ -30,16 +32,22 @@ pub(crate) enum WriterState {
 pub(crate) struct Files {
     ids: Vec<FileId>,
     changed: Option<Instant>,
+    /// Another program keeps one of them to itself.
+    is_busy: bool,
 }
 
 impl Files {
     /// `changed` is when the last event about them came.
     pub(crate) fn new(paths: &[&Path], mut changed: Option<Instant>) -> Self {
-        let found = paths.iter().filter_map(|path| path.metadata().ok()).map(|metadata| {
-            changed = changed.max(Instant::now().checked_sub(FileStat::of(&metadata).age()));
-            FileId::from(&metadata)
-        });
-        Self { ids: found.collect(), changed }
+        for stat in paths.iter().filter_map(|path| FileStat::at(path)) {
+            changed = changed.max(Instant::now().checked_sub(stat.age()));
+        }
+        // Refusing to share would show every writer, but would also make one that comes at that moment fail.
+        let is_busy = |path: &&Path| {
+            file::open(path, true).is_err_and(|error| error.kind() == io::ErrorKind::ResourceBusy)
+        };
+        let ids = paths.iter().filter_map(|path| FileId::at(path)).collect();
+        Self { ids, changed, is_busy: cfg!(windows) && paths.iter().any(is_busy) }
     }
 }
 
@@ -60,6 +68,9 @@ struct Search {
 
 impl Writers {
     pub(crate) fn state_of(&mut self, files: &Files) -> WriterState {
+        if !cfg!(target_os = "linux") {
+            return if files.is_busy { WriterState::Open } else { WriterState::Unsupported };
+        }
         let is_open = |found: &Search| files.ids.iter().any(|id| found.open.contains(id));
         let is_outdated = self.searched.is_none_or(|searched| {
             files.changed.is_some_and(|changed| searched < changed + CLOCK_TICK)
@@ -106,7 +117,7 @@ fn search() -> Search {
     for process in entries.flatten().filter(is_process) {
         let descriptors = fs::read_dir(process.path().join("fd"));
         found.is_complete &=
-            !descriptors.as_ref().is_err_and(|error| error.kind() == std::io::ErrorKind::PermissionDenied);
+            !descriptors.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied);
         for descriptor in descriptors.into_iter().flatten().flatten() {
             if descriptor.metadata().is_ok_and(|link| link.mode() & OPENED_FOR_WRITING != 0)
                 // A plain `stat` would ask the file's server, which may be one that hangs.
@@ -132,7 +143,7 @@ fn search() -> Search {
 pub(crate) fn has_holes(path: &Path) -> bool {
     use rustix::fs::{Advice, SeekFrom, fadvise, seek};
 
-    super::file::open(path, true).is_ok_and(|file| {
+    file::open(path, true).is_ok_and(|file| {
         // Zeros that we have read into the cache would count as data.
         let _only_a_hint = fadvise(&file, 0, None, Advice::DontNeed);
         seek(&file, SeekFrom::Hole(0)).is_ok_and(|hole| file.metadata().is_ok_and(|file| hole < file.len()))

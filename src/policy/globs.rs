@@ -71,12 +71,13 @@ impl Globs {
         while let Ok(rest) = below.strip_prefix("..") {
             below = rest;
         }
-        let inside = Some(&*relative).filter(|&relative| paths::bytes(relative) == paths::bytes(below));
+        let inside =
+            Some(&*relative).filter(|&relative| !relative.has_root() && relative.as_os_str() == below);
         let tried =
             [(&self.rooted, inside), (&self.at_any_depth, Some(below)), (&self.absolute, Some(&*absolute))];
         for (compiled, path) in tried {
             if let Some(path) = path.filter(|_| !compiled.set.is_empty()) {
-                let text = [paths::bytes(path), suffix].concat();
+                let text = [&paths::bytes(&paths::composed(path)), suffix].concat();
                 let matched = compiled.set.matches_candidate(&Candidate::from_bytes(&text));
                 groups.extend(matched.into_iter().flat_map(|glob| &compiled.groups[glob]));
             }

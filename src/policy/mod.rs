@@ -216,7 +216,7 @@ impl Policy {
     /// An absolute path as the user would type it: relative, if it lies in the working directory.
     pub fn typed(&self, path: &Path) -> PathBuf {
         match path.strip_prefix(&self.base) {
-            Ok(rest) if paths::bytes(rest).is_empty() => ".".into(),
+            Ok(rest) if rest.as_os_str().is_empty() => ".".into(),
             Ok(rest) => rest.to_owned(),
             Err(_) => path.to_owned(),
         }

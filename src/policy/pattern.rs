@@ -10,8 +10,8 @@ use globset::{Glob, GlobBuilder};
 
 use super::document::{self, Node};
 use super::typing;
-use crate::paths;
 use crate::text::Quoted;
+use crate::{paths, platform};
 
 const LONGEST_GLOB: usize = 1024;
 /// Alternatives compile recursively.
@@ -127,7 +127,7 @@ fn meanings(text: &str) -> impl Iterator<Item = String> {
         let has_escapes =
             ["\\[", "\\]", "\\{", "\\}", "\\!", "\\ ", "\\?"].iter().any(|escape| item.contains(escape));
         let item = if has_escapes { item.to_owned() } else { item.replace('\\', "/") };
-        let home = |rest| Some(format!("{}/{rest}", globset::escape(std::env::home_dir()?.to_str()?)));
+        let home = |rest| Some(format!("{}/{rest}", globset::escape(&paths::lossy(&std::env::home_dir()?))));
         item.strip_prefix("~/").and_then(home).unwrap_or(item)
     })
 }
@@ -137,8 +137,8 @@ fn compile(text: &str, root: &Path) -> Result<Vec<(Anchor, Glob)>, globset::Erro
     let names: Vec<&str> = trimmed.split('/').filter(|name| !matches!(*name, "" | ".")).collect();
     let is_absolute = text.starts_with('/') || Path::new(text).is_absolute() || names.contains(&"..");
     let body = if is_absolute {
-        let root = globset::escape(&root.to_string_lossy());
-        paths::resolve(Path::new(&root), Path::new(text)).to_string_lossy().into_owned()
+        let root = globset::escape(&paths::lossy(root));
+        paths::lossy(&paths::resolve(Path::new(&root), Path::new(text))).into_owned()
     } else if names.is_empty() {
         "**".to_owned()
     } else if trimmed.contains('/') {
@@ -146,6 +146,7 @@ fn compile(text: &str, root: &Path) -> Result<Vec<(Anchor, Glob)>, globset::Erro
     } else {
         format!("**/{trimmed}")
     };
+    let body = paths::composed(body.as_ref()).to_string_lossy().into_owned();
     let anchor = match body.starts_with("**/") {
         _ if is_absolute => Anchor::Absolute,
         true => Anchor::AnyDepth,
@@ -160,7 +161,8 @@ fn compile(text: &str, root: &Path) -> Result<Vec<(Anchor, Glob)>, globset::Erro
 fn other_case(root: &Path, fixed: &Path) -> Option<String> {
     let mut here = root.to_owned();
     for step in fixed.components() {
-        if let (Component::Normal(name), false) = (step, here.join(step).exists()) {
+        let is_listed = |path: &Path| path.exists() && platform::path::stored_name(path).is_none();
+        if let (Component::Normal(name), false) = (step, is_listed(&here.join(step))) {
             let mut names = here.read_dir().ok()?.flatten().map(|entry| entry.file_name());
             let real = names.find(|real| real.eq_ignore_ascii_case(name))?;
             return Some(format!("letter case counts, and the name is {}", Quoted(real.as_encoded_bytes())));

@@ -50,5 +50,5 @@ fn unescaped(text: &str) -> Option<PathBuf> {
         bytes.push(byte);
         rest = &rest[length..];
     }
-    Some(paths::from_bytes(&bytes).to_owned())
+    Some(paths::from_bytes(&bytes).into_owned())
 }

@@ -21,7 +21,7 @@ impl Reporter for Github {
     fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
         let path = self.0.locate(&record.path);
         for finding in &record.report.findings {
-            let (file, title) = (property(paths::bytes(&path)), property(finding.rule.as_bytes()));
+            let (file, title) = (property(&paths::bytes(&path)), property(finding.rule.as_bytes()));
             // The log shows only the message, so the path is in it too.
             let message = format!("{}: {}", paths::shown(&path), describe(&record.report, finding, "\n"));
             writeln!(

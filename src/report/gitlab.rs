@@ -35,7 +35,7 @@ impl Reporter for Gitlab {
                 "description": describe(&record.report, finding, " | "),
                 "fingerprint": fingerprint,
                 "severity": if finding.severity == Severity::Error { "major" } else { "minor" },
-                "location": { "path": path.to_string_lossy(), "lines": { "begin": 1 } },
+                "location": { "path": crate::paths::lossy(&path), "lines": { "begin": 1 } },
             });
             self.issues.write(out, &issue)
         })

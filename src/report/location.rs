@@ -27,7 +27,7 @@ impl Locator {
         if self.last.0 != directory {
             // The end of it may exist only in a commit or an archive.
             let real =
-                |above: &Path| Some(above.canonicalize().ok()?.join(directory.strip_prefix(above).ok()?));
+                |above: &Path| Some(paths::real(above).ok()?.join(directory.strip_prefix(above).ok()?));
             self.last =
                 (directory.to_owned(), directory.ancestors().find_map(real).unwrap_or(directory.to_owned()));
         }

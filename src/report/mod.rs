@@ -112,7 +112,7 @@ fn fingerprinted<'a>(path: &'a Path, report: &'a Report) -> impl Iterator<Item =
     let mut occurrences: HashMap<&str, u64> = HashMap::new();
     report.findings.iter().map(move |finding| {
         let occurrence = occurrences.entry(&finding.rule).and_modify(|count| *count += 1).or_default();
-        let identity = [paths::bytes(path), format!("\0{}\0{occurrence}", finding.rule).as_bytes()].concat();
+        let identity = [&paths::bytes(path), format!("\0{}\0{occurrence}", finding.rule).as_bytes()].concat();
         (finding, format!("{:032x}", xxhash_rust::xxh3::xxh3_128(&identity)))
     })
 }

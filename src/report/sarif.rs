@@ -1,7 +1,7 @@
 //! SARIF 2.1.0. The results are written as they come, and the rules that they cite after them.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Component, Path};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
@@ -98,6 +98,12 @@ fn message(text: &str) -> Value {
 }
 
 fn uri(path: &Path) -> String {
-    let scheme = if path.is_absolute() { "file://" } else { "" };
-    format!("{scheme}{}", percent_encode(paths::bytes(path), ESCAPED_IN_URI))
+    let encoded = percent_encode(&paths::bytes(path), ESCAPED_IN_URI).to_string();
+    match path.components().next() {
+        // A share brings its own host.
+        Some(Component::Prefix(_)) if encoded.starts_with("//") => format!("file:{encoded}"),
+        Some(Component::Prefix(_)) => format!("file:///{}", encoded.replacen("%3A", ":", 1)),
+        Some(Component::RootDir) => format!("file://{encoded}"),
+        _ => encoded,
+    }
 }

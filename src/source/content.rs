@@ -37,13 +37,8 @@ pub(super) trait ReadAt: std::fmt::Debug + Send + Sync {
 impl Content {
     /// Fails unless it is a regular file.
     pub(super) fn of_file(file: File) -> io::Result<Self> {
-        let metadata =
-            Some(file.metadata()?).filter(|metadata| metadata.is_file()).ok_or_else(not_regular)?;
-        Ok(Self {
-            data: Arc::new(Data::File(file)),
-            size: metadata.len(),
-            stat: Some(FileStat::of(&metadata)),
-        })
+        let stat = file::stat_if_regular(&file)?.ok_or_else(not_regular)?;
+        Ok(Self { data: Arc::new(Data::File(file)), size: stat.size, stat: Some(stat) })
     }
 
     pub(crate) fn of_bytes(bytes: Vec<u8>) -> Self {

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::content::not_regular;
 use super::{Content, FileKind, Metadata, Tree};
-use crate::platform::{FileStat, file};
+use crate::paths;
+use crate::platform::file;
 
 #[derive(Debug)]
 pub(crate) struct Disk;
@@ -20,8 +21,8 @@ impl Tree for Disk {
     }
 
     fn metadata(&self, path: &Path, follow_link: bool) -> io::Result<Metadata> {
-        let metadata = if follow_link { path.metadata() } else { path.symlink_metadata() }?;
-        Ok(Metadata { kind: kind(metadata.file_type()), stat: Some(FileStat::of(&metadata)) })
+        let (metadata, stat) = file::stat(path, follow_link)?;
+        Ok(Metadata { kind: kind(metadata.file_type()), stat: Some(stat) })
     }
 
     fn open(&self, path: &Path, follow_link: bool) -> io::Result<Content> {
@@ -32,21 +33,20 @@ impl Tree for Disk {
     fn open_named(&self, path: &Path, limit: u64) -> io::Result<Content> {
         if path.as_os_str() == "-" {
             let mut input = file::stdin()?;
-            let is_whole_file = input.metadata()?.is_file() && input.stream_position()? == 0;
+            let is_whole_file = file::stat_if_regular(&input)?.is_some() && input.stream_position()? == 0;
             return if is_whole_file { Content::of_file(input) } else { Content::spool(input, limit) };
         }
-        let metadata = path.metadata()?;
-        if file::is_pipe(&metadata) {
-            return match Content::spool(file::open_pipe(path)?, limit)? {
+        if let Some(pipe) = file::open_pipe(path)? {
+            return match Content::spool(pipe, limit)? {
                 content if content.size() == 0 => Err(io::Error::other("it is a FIFO with nothing in it")),
                 content => Ok(content),
             };
         }
-        if metadata.is_file() { self.open(path, true) } else { Err(not_regular()) }
+        if path.metadata()?.is_file() { self.open(path, true) } else { Err(not_regular()) }
     }
 
     fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
-        path.canonicalize()
+        paths::real(path)
     }
 }
 

@@ -86,7 +86,7 @@ pub(super) fn fingerprint(dependencies: &[Dependency]) -> Option<i64> {
     let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
     for Dependency { path, stat, .. } in dependencies {
         let FileStat { size, inode, modified, changed } = stat.unwrap_or_default();
-        hasher.update(crate::paths::bytes(path));
+        hasher.update(&crate::paths::bytes(path));
         hasher.update([size, inode, modified as u64, changed as u64].map(u64::to_le_bytes).as_flattened());
     }
     Some(hasher.digest() as i64)

@@ -14,7 +14,7 @@ pub(super) fn listed_files(policy: &Policy, roots: &Roots) -> HashSet<PathBuf> {
         return HashSet::new();
     }
     let real: Vec<(PathBuf, &Path)> =
-        roots.paths().filter_map(|root| Some((root.canonicalize().ok()?, root))).collect();
+        roots.paths().filter_map(|root| Some((crate::paths::real(root).ok()?, root))).collect();
     let as_watched = |path: &PathBuf| {
         let through_link = |(real, root): &(PathBuf, &Path)| {
             Some(root.iter().chain(path.strip_prefix(real).ok()?).collect())

@@ -1,6 +1,6 @@
 //! The paths that the daemon watches. It works with absolute paths, and prints them as the user spelt them.
 
-use std::path::{Path, PathBuf, is_separator};
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 use std::{io, iter, thread};
@@ -51,7 +51,7 @@ impl Roots {
     }
 
     pub(crate) fn is_root(&self, path: &Path) -> bool {
-        self.paths().any(|root| paths::bytes(root) == paths::bytes(path))
+        self.paths().any(|root| root.as_os_str() == path.as_os_str())
     }
 
     /// The path whose listing covers this file: its directory, or itself if it is a root.
@@ -61,14 +61,7 @@ impl Roots {
 
     /// The root that holds `path`, and the rest of the path.
     pub(crate) fn split<'p>(&self, path: &'p Path) -> Option<(&Root, &'p Path)> {
-        self.0.iter().rev().find_map(|root| {
-            let rest = match paths::bytes(path).strip_prefix(paths::bytes(&root.absolute))? {
-                [first, rest @ ..] if is_separator(char::from(*first)) => rest,
-                rest @ [] => rest,
-                rest => root.absolute.parent().is_none().then_some(rest)?,
-            };
-            Some((root, paths::from_bytes(rest)))
-        })
+        self.0.iter().rev().find_map(|root| Some((root, paths::inside(&root.absolute, path)?)))
     }
 
     /// The path as `fmtlint check` would print it, given the same roots.
@@ -86,6 +79,6 @@ impl Roots {
     }
 }
 
-fn has_link(root: &Path, path: &Path) -> bool {
+pub(super) fn has_link(root: &Path, path: &Path) -> bool {
     path.ancestors().take_while(|ancestor| *ancestor != root).any(Path::is_symlink)
 }

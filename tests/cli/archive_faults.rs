@@ -28,6 +28,7 @@ fn a_cut_is_a_finding_and_the_members_before_it_are_reported() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn what_real_tools_pack_is_found_to_be_cut_or_changed() {
     if !["zip -h", "xz -V", "bzip2 -h", "zstd -V"].into_iter().all(has_tool) {
         return;
@@ -82,6 +83,7 @@ fn a_member_of_a_damaged_stream_is_not_called_valid() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_sparse_member_is_read_with_its_holes() {
     let scratch = Scratch::with(&[("a.fsa", &sound())]);
     shell(&scratch, "truncate -s 1M a.fsa; tar -Scf a.tar a.fsa; tar -Sczf a.tgz a.fsa");
@@ -98,6 +100,7 @@ fn set_in_directory(archive: &mut [u8], field: usize, value: u32) {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_member_past_the_size_limit_is_refused_whatever_its_header_claims() {
     let large = [sound(), vec![0; 6 << 20]].concat();
     let mut lying = zip(&[(b"a.fsa", &damaged()), (b"b.fsa", &large)]);

@@ -29,6 +29,7 @@ fn records_under(run: &Run, prefix: &str) -> Vec<Value> {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn what_real_tools_pack_gets_the_records_that_it_gets_on_disk() {
     if !["zip -h", "xz -V", "bzip2 -h", "zstd -V", "python3 -V"].into_iter().all(has_tool) {
         return;
@@ -40,7 +41,7 @@ fn what_real_tools_pack_gets_the_records_that_it_gets_on_disk() {
     scratch.write("d/packed.fsa", gzip(&sound()));
     scratch.write("d/noise", noise(300_000));
     fs::hard_link(scratch.path("d/samples/fsa/damaged-cycle.fsa"), scratch.path("d/twin.fsa")).unwrap();
-    std::os::unix::fs::symlink("twin.fsa", scratch.path("d/link.fsa")).unwrap();
+    symlink("twin.fsa", scratch.path("d/link.fsa")).unwrap();
     let on_disk = records_under(&scratch.check("d --show-skipped").exits(1), "d/");
     assert!(on_disk.len() > 25);
 
@@ -223,6 +224,9 @@ fn check_dump_and_repair_take_a_member() {
 
 #[test]
 fn members_are_compared_with_their_last_accepted_versions() {
+    if !has_git() {
+        return;
+    }
     let memo = sample("tioga/memo.tioga");
     let [old, new] = [&memo[..], &memo[..40]].map(|memo| zip(&[(b"memo", memo), (b"a.fsa", &sound())]));
     let scratch =

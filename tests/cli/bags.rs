@@ -25,6 +25,7 @@ fn failures(run: Run) -> Vec<String> {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn bags_of_the_library_of_congress_are_judged_as_its_tool_judges_them() {
     if !has_tool("bagit.py --version") || !has_tool("zip -h") {
         return;
@@ -50,6 +51,7 @@ fn bags_of_the_library_of_congress_are_judged_as_its_tool_judges_them() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_payload_file_must_be_in_every_manifest_since_version_one() {
     let scratch = bag();
     scratch.check("").exits(0).gives(&["b/data/a.fsa valid", "b/data/d/100%.txt valid"]);
@@ -64,6 +66,7 @@ fn a_payload_file_must_be_in_every_manifest_since_version_one() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn what_is_wrong_with_the_tag_files_is_said() {
     for (change, message) in [
         ("echo junk >>manifest-md5.txt", "line 3 of manifest-md5.txt: the checksum is not hexadecimal"),
@@ -84,6 +87,7 @@ fn what_is_wrong_with_the_tag_files_is_said() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_bag_in_a_bag_is_held_to_both() {
     let scratch = bag();
     shell(&scratch, "mkdir -p o/data; mv b o/data; cd o; cp data/b/bagit.txt .");
@@ -96,6 +100,7 @@ fn a_bag_in_a_bag_is_held_to_both() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_commit_that_touches_a_bag_verifies_it() {
     let scratch = bag();
     scratch.git("init -q -b main");

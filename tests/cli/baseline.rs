@@ -1,8 +1,6 @@
 //! Baselines: known damage is passed over, and anything new is not.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 
 use crate::support::*;
 
@@ -25,9 +23,10 @@ fn version_1_is_written_and_read() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn entries_hold_from_any_directory_and_for_any_name() {
     let scratch = adopted();
-    scratch.write(OsStr::from_bytes(b"data/caf\xe9\n\""), damaged());
+    scratch.write(raw_name(b"data/caf\xe9\n\""), damaged());
     scratch.run("check --write-baseline known.json").exits(0);
     let mut check = scratch.fmtlint("check --baseline ../known.json --deny-warnings");
     check.current_dir(scratch.path("data")).run().exits(0).says("3 in the baseline");

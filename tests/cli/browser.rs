@@ -32,7 +32,7 @@ impl Browser {
         command
             .args(["-c", r#"exec chromium "$@" 3<&0 4>&1 >/dev/null 2>&1"#, "sh"])
             .args(FLAGS.split_whitespace());
-        command.args(rustix::process::geteuid().is_root().then_some("--no-sandbox"));
+        command.args(is_root().then_some("--no-sandbox"));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (output, (sender, messages)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
         thread::spawn(move || {

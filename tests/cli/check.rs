@@ -1,7 +1,6 @@
 //! `check` on single files: its output, its exit status, and input that cannot be checked.
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::fs;
 use std::process::Stdio;
 
 use fmtlint::{Verdict, catalogue};
@@ -116,20 +115,20 @@ fn standard_input_is_read_from_a_pipe_of_any_length_or_from_a_file() {
     check().args(["--max-file-size", "5 MiB"]).feed(&vec![b'y'; 6 << 20]).gives(&["- error file/too-large"]);
     let redirected = check().stdin(fs::File::open(scratch.path("a.fsa")).unwrap()).output().unwrap();
     assert!(String::from_utf8_lossy(&redirected.stdout).contains("fsa/checksum"));
-    scratch.fmtlint("check --output-format jsonl /dev/stdin").feed(&sound()).gives(&["/dev/stdin valid"]);
+    if cfg!(unix) {
+        scratch.fmtlint("check --output-format jsonl /dev/stdin").feed(&sound()).gives(&["/dev/stdin valid"]);
+    }
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn what_cannot_be_read_is_a_finding_and_the_run_goes_on() {
     let scratch = Scratch::with(&[("closed/a.fsa", &sound()), ("locked.fsa", &sound()), ("z.fsa", &sound())]);
-    let set_mode = |mode| {
-        ["closed", "locked.fsa"]
-            .map(|name| fs::set_permissions(scratch.path(name), Permissions::from_mode(mode)).unwrap())
-    };
-    set_mode(0o000);
+    let set_modes = |mode| ["closed", "locked.fsa"].map(|name| set_mode(scratch.path(name), mode));
+    set_modes(0o000);
     let walked = scratch.unprivileged("check --output-format jsonl").run();
     let named = scratch.unprivileged("check --output-format jsonl closed gone z.fsa").run();
-    set_mode(0o700);
+    set_modes(0o700);
     walked.exits(1).gives(&[
         "closed error file/unreadable",
         "locked.fsa error file/unreadable",
@@ -142,6 +141,7 @@ fn what_cannot_be_read_is_a_finding_and_the_run_goes_on() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_file_over_the_limit_is_refused_without_being_read() {
     let scratch = Scratch::with(&[("a.fsa", &sound()), ("huge.fsa", &sound())]);
     fs::File::options().write(true).open(scratch.path("huge.fsa")).unwrap().set_len(5 << 30).unwrap();
@@ -212,6 +212,7 @@ fn a_closed_pipe_leaves_the_exit_status_true() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn output_that_cannot_be_written_is_trouble() {
     let scratch = Scratch::with(&[("a.fsa", &sound())]);
     let full = fs::File::options().write(true).open("/dev/full").unwrap();

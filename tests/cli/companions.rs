@@ -79,6 +79,9 @@ fn a_source_beside_the_tables_counts_only_if_it_is_their_scanner() {
 
 #[test]
 fn a_flag_beats_the_config_and_what_lies_beside() {
+    if !has_git() {
+        return;
+    }
     let scratch = sound_project();
     scratch.check("data").exits(0);
     scratch.write("stale.c", stale_scanner());
@@ -92,6 +95,9 @@ fn a_flag_beats_the_config_and_what_lies_beside() {
 
 #[test]
 fn a_named_companion_that_is_of_no_use_is_an_error_that_says_why() {
+    if !has_git() {
+        return;
+    }
     let scratch = sound_project();
     let check = |flag| scratch.check(&format!("data {flag}"));
     check("--scanner gone.c").refuses("gone.c is unusable");
@@ -109,6 +115,9 @@ fn a_named_companion_that_is_of_no_use_is_an_error_that_says_why() {
 
 #[test]
 fn the_hook_checks_the_dependants_of_a_staged_companion() {
+    if !has_git() {
+        return;
+    }
     let scratch = sound_project();
     scratch.run("hook install").exits(0);
     scratch.git("commit -qm first");
@@ -142,6 +151,9 @@ fn the_hook_checks_the_dependants_of_a_staged_companion() {
 
 #[test]
 fn the_daemon_checks_dependants_again_when_a_companion_changes_or_goes() {
+    if !has_git() {
+        return;
+    }
     for flags in ["", "--poll"] {
         let scratch = sound_project();
         let daemon = Daemon::start(&scratch, flags);
@@ -176,6 +188,9 @@ fn the_shipped_rules_find_words_that_vespa_never_matches() {
 
 #[test]
 fn a_count_of_words_is_remembered_when_a_rule_compares_it() {
+    if !has_git() {
+        return;
+    }
     let config = b"[[rule]]\nid = 'site/same'\nformat = 'fsa'\nmessage = 'More'\n\
         require = { words_with_capitals = { unchanged = true } }";
     let scratch = Scratch::repository(&[("fmtlint.toml", config), ("a.fsa", &sound())]);

@@ -70,6 +70,7 @@ fn turning_off_the_rule_that_stops_decoding_does_not_make_a_file_valid() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its snapshot has the paths and messages of Unix")]
 fn a_mistake_is_refused_with_its_place_and_the_nearest_name() {
     let rule = "[[rule]]\nid = 'a/b'\nformat = 'fsa'\nmessage = 'm'\n";
     let mistakes = [
@@ -152,10 +153,13 @@ fn a_config_works_however_it_was_saved() {
 fn a_config_is_limited_to_a_mebibyte() {
     configured(&"#".repeat(1 << 20)).check("").exits(1);
     configured(&"#".repeat((1 << 20) + 1)).check("").refuses("larger than the limit of 1.0 MiB");
-    configured("").check("--config /dev/zero").refuses("larger than the limit");
+    if cfg!(unix) {
+        configured("").check("--config /dev/zero").refuses("larger than the limit");
+    }
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its snapshot has the paths and messages of Unix")]
 fn the_shipped_config_works_as_it_is() {
     let scratch = Scratch::new();
     let run = |arguments| scratch.fmtlint(arguments).current_dir(project()).run();

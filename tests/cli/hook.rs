@@ -1,7 +1,6 @@
 //! The installed hook, through real commits.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 
 use crate::git::{committed, stage};
 use crate::support::*;
@@ -85,7 +84,7 @@ fn another_hook_or_an_edited_one_is_never_touched() {
 #[test]
 fn installing_again_mends_a_hook_that_may_not_run() {
     let scratch = hooked(&[("a.fsa", &damaged())]);
-    fs::set_permissions(scratch.path(".git/hooks/pre-commit"), fs::Permissions::from_mode(0o644)).unwrap();
+    set_mode(scratch.path(".git/hooks/pre-commit"), 0o644);
     scratch.run("hook install").exits(0);
     scratch.try_git("commit -qm first").exits(1).says("fsa/checksum");
 }

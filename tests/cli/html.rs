@@ -126,6 +126,7 @@ fn thousands(number: usize) -> String {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn names_and_contents_stay_text() {
     let config = "[[rule]]\nid = 'site/name'\nformat = 'flex'\nmessage = '</script><img>'\nremedy = '<img>'\n\
                   require = { 'sets[].name' = { matches = '^yy' } }";

@@ -68,6 +68,9 @@ fn nothing_is_overwritten() {
 
 #[test]
 fn the_attributes_keep_git_from_converting_the_files_and_their_text() {
+    if !has_git() {
+        return;
+    }
     let scratch = project_tree();
     scratch.write(".gitattributes", "* text eol=crlf\n");
     scratch.run("init --gitattributes").exits(0);

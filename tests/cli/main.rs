@@ -24,8 +24,11 @@ mod skipped;
 mod spreadsheet;
 mod staged;
 mod support;
+mod system;
 mod textconv;
 mod user_rules;
 mod walk;
+#[cfg(windows)]
+mod windows;
 mod wrong_content;
 mod xpat;

@@ -1,8 +1,6 @@
 //! Lists of checksums, read and written.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 
 use fmtlint_testkit::archive::zip;
 
@@ -18,6 +16,7 @@ fn listed() -> Scratch {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn what_is_written_is_what_sha256sum_writes() {
     let large = fmtlint_testkit::xpat::KIT.workloads[0].specimen(300_000).bytes;
     let scratch = Scratch::with(&[
@@ -29,7 +28,7 @@ fn what_is_written_is_what_sha256sum_writes() {
         ("d/in/noise", &noise(300_000)),
         ("d/left.out", b""),
     ]);
-    scratch.write(OsStr::from_bytes(b"d/caf\xe9"), TEXT);
+    scratch.write(raw_name(b"d/caf\xe9"), TEXT);
     for flags in ["", "--archives", "--max-file-size 10"] {
         scratch.check(&format!("d --write-manifest d/SUMS --exclude *.out {flags}")).exits(1);
         shell(&scratch, "cd d; sha256sum -c --strict SUMS; sha256sum ' '* ./- back* caf* in/* | cmp - SUMS");
@@ -42,6 +41,7 @@ fn what_is_written_is_what_sha256sum_writes() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_manifest_replaces_only_a_manifest_and_is_never_partial() {
     let scratch = listed();
     let old = scratch.read("SUMS");
@@ -56,6 +56,7 @@ fn a_manifest_replaces_only_a_manifest_and_is_never_partial() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn every_tool_s_list_is_read_however_it_was_saved() {
     let scratch = Scratch::with(&[("a.fsa", &sound()), ("d/é \\ (x).txt", TEXT)]);
     let check = || {
@@ -87,6 +88,7 @@ fn every_tool_s_list_is_read_however_it_was_saved() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_line_that_cannot_be_read_is_an_error_with_its_number() {
     let scratch = listed();
     scratch.write("SUMS", [scratch.read("SUMS"), b"\n12ab  x\n".to_vec()].concat());
@@ -96,6 +98,7 @@ fn a_line_that_cannot_be_read_is_an_error_with_its_number() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn changed_and_missing_files_of_any_format_are_reported() {
     let scratch = listed();
     scratch.write("a.fsa", dictionary(3));
@@ -110,10 +113,10 @@ fn changed_and_missing_files_of_any_format_are_reported() {
     let from_below = scratch.fmtlint("check --manifest ../SUMS").current_dir(scratch.path("d")).run();
     from_below.says("a.fsa").says("file/digest");
 
-    std::os::unix::fs::symlink(".", scratch.path("here")).unwrap();
+    symlink(".", scratch.path("here")).unwrap();
     scratch.check("--manifest SUMS here/d").says("here/d/c.txt").says("file/missing");
     scratch.write("e.txt", TEXT);
-    std::os::unix::fs::symlink("../e.txt", scratch.path("d/b.txt")).unwrap();
+    symlink("../e.txt", scratch.path("d/b.txt")).unwrap();
     scratch.check("--manifest SUMS d").gives(&["d/b.txt valid", "d/c.txt valid"]);
 
     scratch.write("d/c.txt", "new");
@@ -125,6 +128,7 @@ fn changed_and_missing_files_of_any_format_are_reported() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_listed_archive_is_verified_and_opened() {
     let scratch = Scratch::with(&[("a.zip", &zip(&[(b"a.fsa", &sound())]))]);
     shell(&scratch, "sha256sum a.zip >SUMS");
@@ -134,6 +138,7 @@ fn a_listed_archive_is_verified_and_opened() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn the_files_in_git_are_held_to_a_manifest() {
     let scratch = listed();
     scratch.git("init -q -b main");
@@ -149,6 +154,7 @@ fn the_files_in_git_are_held_to_a_manifest() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_checksum_proves_the_cause_and_lets_repair_undo_it() {
     let scratch = listed();
     for (name, original, changed, cause) in [

@@ -1,7 +1,6 @@
 //! `repair`, and the cause in reports.
 
 use std::fs;
-use std::os::unix::fs::symlink;
 
 use crate::support::*;
 
@@ -23,6 +22,7 @@ fn a_reversible_accident_is_named_in_every_report_and_undone_into_a_new_file() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn nothing_is_ever_overwritten() {
     let (scratch, original) = converted();
     symlink("elsewhere", scratch.path("link")).unwrap();

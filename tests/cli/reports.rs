@@ -1,8 +1,6 @@
 //! The reports for CI. Each is read back by a parser other than the library that wrote it.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 
 use percent_encoding::percent_decode_str;
 
@@ -24,13 +22,14 @@ fn report(format: &str) -> String {
         ("d.tables", &tables),
         ("fmtlint.toml", config.as_bytes()),
     ]);
-    scratch.write(OsStr::from_bytes(b"b\xff.fsa"), suspect());
+    scratch.write(raw_name(b"b\xff.fsa"), suspect());
     let out = scratch.run(&format!("check --select fsa,site --output-format {format}")).exits(1).out;
     assert!(!out.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'), "{out:?}");
     out
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn text_for_people_cannot_move_the_cursor_or_start_a_line() {
     for text in ["full", "concise"].map(report) {
         assert!(text.contains(SHOWN) && text.contains(r"\x1b<tables") && !text.contains("\n::"), "{text}");
@@ -38,6 +37,7 @@ fn text_for_people_cannot_move_the_cursor_or_start_a_line() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn json_holds_the_records_of_jsonl_and_a_summary() {
     let document = jzon::parse(&report("json")).unwrap();
     let lines: Vec<_> = report("jsonl").lines().map(|line| jzon::parse(line).unwrap()).collect();
@@ -52,6 +52,7 @@ fn json_holds_the_records_of_jsonl_and_a_summary() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn sarif_has_rule_help_byte_regions_and_lossless_uris() {
     let sarif = jzon::parse(&report("sarif")).unwrap();
     assert_eq!(sarif["version"], "2.1.0");
@@ -75,6 +76,7 @@ fn sarif_has_rule_help_byte_regions_and_lossless_uris() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn junit_has_a_case_per_file_and_fails_those_with_errors() {
     let xml = report("junit");
     let document = roxmltree::Document::parse(&xml).unwrap();
@@ -89,6 +91,7 @@ fn junit_has_a_case_per_file_and_fails_those_with_errors() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn github_has_one_command_per_finding() {
     let text = report("github");
     let commands: Vec<(&str, Vec<String>)> = (text.lines())
@@ -113,6 +116,7 @@ fn github_has_one_command_per_finding() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn gitlab_has_a_distinct_and_stable_fingerprint_per_finding() {
     let issues = jzon::parse(&report("gitlab")).unwrap();
     assert_eq!(
@@ -158,9 +162,10 @@ fn statistics_count_by_rule_and_leave_a_machine_report_alone() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn paths_and_fingerprints_do_not_depend_on_spelling_or_the_working_directory() {
     let scratch = Scratch::repository(&[("data/a.fsa", &damaged()), ("other/notes", b"")]);
-    std::os::unix::fs::symlink(&scratch.root, scratch.path("../link")).unwrap();
+    symlink(&scratch.root, scratch.path("../link")).unwrap();
     let (absolute, linked) = (scratch.path("other/../data"), scratch.path("../link/data"));
     let spellings = [
         (".", "./data/"),

@@ -173,6 +173,9 @@ fn a_baseline_survives_editing_by_hand() {
 
 #[test]
 fn a_config_can_name_the_baseline() {
+    if !has_git() {
+        return;
+    }
     let scratch = Scratch::repository(&[("a.fsa", &damaged()), ("fmtlint.toml", b"baseline = 'known.json'")]);
     scratch.check("").refuses("known.json: cannot read");
     scratch.run("check --write-baseline known.json").exits(0);

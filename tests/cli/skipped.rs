@@ -13,11 +13,12 @@ fn mixed() -> Scratch {
         ("e.old", &damaged()),
         ("f.old/a.fsa", &damaged()),
     ]);
-    std::os::unix::fs::symlink("e.old", scratch.path("g.fsa")).unwrap();
+    symlink("e.old", scratch.path("g.fsa")).unwrap();
     scratch
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn each_skipped_path_is_counted_and_can_be_listed_with_its_reason() {
     let (scratch, flags) = (mixed(), "--exclude *.old --select fsa");
     let counts = "skipped 6 (1 of no known format, 1 link, 1 archive, 1 excluded file, 1 excluded directory, 1 not selected): 0 errors";

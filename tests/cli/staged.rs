@@ -1,9 +1,6 @@
 //! `check --staged`, with real git.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::symlink;
 
 use crate::git::{committed, stage};
 use crate::support::*;
@@ -74,6 +71,7 @@ fn head_is_the_last_accepted_version_even_through_a_rename() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn deletions_links_and_submodules_are_passed_over() {
     let inner = committed(&[("bad", &damaged())]);
     let scratch = committed(&[("gone", &sound()), ("link.fsa", &sound())]);
@@ -87,14 +85,14 @@ fn deletions_links_and_submodules_are_passed_over() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn any_name_will_do() {
     let scratch = Scratch::repository(&[]);
     let names: [&[u8]; 5] = [b"-", b"-dash", b"a b\nc\t", b"caf\xe9", b":(top)*"];
-    names.iter().for_each(|name| scratch.write(OsStr::from_bytes(name), damaged()));
+    names.iter().for_each(|name| scratch.write(raw_name(name), damaged()));
     scratch.git("add -A");
     for named in [&[][..], &names] {
-        let run =
-            scratch.fmtlint("check --staged --").args(named.iter().map(|name| OsStr::from_bytes(name))).run();
+        let run = scratch.fmtlint("check --staged --").args(named.iter().map(|name| raw_name(name))).run();
         run.exits(1).says(": 5 errors").says(r"a b\nc\t").says(r"caf\xe9");
     }
     scratch.git("commit -qm first");

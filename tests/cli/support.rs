@@ -10,6 +10,8 @@ use fmtlint_testkit::fsa;
 use serde_json::Value;
 use tempfile::TempDir;
 
+pub use crate::system::*;
+
 pub const FMTLINT: &str = env!("CARGO_BIN_EXE_fmtlint");
 
 pub fn project() -> &'static Path {
@@ -55,6 +57,11 @@ pub fn has_tool(command: &str) -> bool {
     works
 }
 
+/// Wine has none.
+pub fn has_git() -> bool {
+    has_tool("git --version")
+}
+
 pub struct Scratch {
     top: TempDir,
     pub root: PathBuf,
@@ -63,7 +70,7 @@ pub struct Scratch {
 impl Scratch {
     pub fn new() -> Self {
         let top = tempfile::tempdir().unwrap();
-        let root = top.path().canonicalize().unwrap().join("work");
+        let root = real_path(top.path()).join("work");
         fs::create_dir(&root).unwrap();
         Self { top, root }
     }
@@ -102,7 +109,9 @@ impl Scratch {
     /// A command that sees nothing of the user's own settings.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.env_clear().envs(env::vars_os().filter(|(name, _)| name == "PATH" || name == "TMPDIR"));
+        let is_kept = |name: &OsStr| KEPT_VARIABLES.iter().any(|kept| name.eq_ignore_ascii_case(kept));
+        command.env_clear().envs(env::vars_os().filter(|(name, _)| is_kept(name)));
+        command.env("USERPROFILE", self.top.path()).env("LOCALAPPDATA", self.top.path().join("local"));
         command.env("HOME", self.top.path()).env("GIT_CONFIG_NOSYSTEM", "1").current_dir(&self.root);
         for role in ["AUTHOR", "COMMITTER"] {
             command
@@ -121,7 +130,7 @@ impl Scratch {
 
     /// Like `fmtlint`, but bound by file permissions even when the tests run as root.
     pub fn unprivileged(&self, arguments: &str) -> Command {
-        if !rustix::process::geteuid().is_root() {
+        if !is_root() {
             return self.fmtlint(arguments);
         }
         let mut command = self.command("setpriv");

@@ -47,6 +47,9 @@ fn a_sample_of_each_format() {
 
 #[test]
 fn a_changed_word_is_one_line() {
+    if !has_git() {
+        return;
+    }
     let file = |pairs: &[(&str, &str)]| {
         fsa::build(&fsa::texts(pairs), fsa::Options { hash: true, ..Default::default() }).to_bytes()
     };
@@ -64,6 +67,9 @@ fn a_changed_word_is_one_line() {
 
 #[test]
 fn a_changed_letter_or_look_is_one_line() {
+    if !has_git() {
+        return;
+    }
     let file = |word: &str, looks: &[u8]| {
         let length = word.len() as u8;
         let node = Node::new(2, "body", format!("first\rsome {word} text\rlast"))
@@ -88,6 +94,9 @@ fn a_changed_letter_or_look_is_one_line() {
 
 #[test]
 fn a_changed_instruction_is_one_line() {
+    if !has_git() {
+        return;
+    }
     let edited = |edit: &dyn Fn(&mut ptkq::Module)| {
         let mut module = query();
         edit(&mut module);
@@ -112,6 +121,9 @@ fn a_changed_instruction_is_one_line() {
 
 #[test]
 fn a_changed_pointer_or_value_is_one_line() {
+    if !has_git() {
+        return;
+    }
     let matches = |pointers: &[i32]| xpat::File::new(4, pointers).bytes();
     assert_eq!(diff("a.exp", &matches(&[5, 9, 30]), &matches(&[2, 5, 9, 30])), ["+2"]);
     let regions = |end| xpat::File::regions(&[[0, 4], [6, end], [20, 30]]).bytes();
@@ -129,6 +141,9 @@ fn a_changed_pointer_or_value_is_one_line() {
 
 #[test]
 fn damage_adds_its_findings_to_what_can_be_read() {
+    if !has_git() {
+        return;
+    }
     let [finding, ..] = &diff("a.fsa", &sound(), &damaged())[..] else { panic!() };
     assert!(finding.starts_with("+error[fsa/checksum]: "), "{finding}");
     let converted = shown("a.tioga", &sample("tioga/damaged-line-endings.tioga"), "");
@@ -144,6 +159,9 @@ fn damage_adds_its_findings_to_what_can_be_read() {
 
 #[test]
 fn no_content_fails_the_diff() {
+    if !has_git() {
+        return;
+    }
     let added = |new: &[u8]| -> String {
         diff("a.fsa", &sound(), new)
             .into_iter()
@@ -180,6 +198,9 @@ fn every_fault_is_named_and_none_fails() {
 
 #[test]
 fn neither_a_config_nor_a_companion_makes_the_two_sides_differ() {
+    if !has_git() {
+        return;
+    }
     let (regions, dictionary) = (sample("xpat/db.rgn"), sample("xpat/db.dd"));
     let scratch = repository(&[("db.rgn", &regions), ("db.dd", &dictionary), ("db.txt", b"too short")]);
     scratch.write("fmtlint.toml", "not TOML");

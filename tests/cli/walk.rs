@@ -1,8 +1,5 @@
 //! Which files `check` comes to, and in what order.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::symlink;
 use std::process::Command;
 
 use crate::support::*;
@@ -38,6 +35,7 @@ fn the_order_is_stable_and_each_file_comes_once() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn links_are_followed_only_when_named_or_asked_for() {
     let scratch = Scratch::with(&[("real/a.fsa", &sound()), ("top/b.fsa", &sound())]);
     for (target, link) in
@@ -52,6 +50,7 @@ fn links_are_followed_only_when_named_or_asked_for() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn a_fifo_or_a_device_never_blocks() {
     let scratch = Scratch::with(&[("a.fsa", &sound())]);
     scratch.command("mkfifo").args(["pipe.fsa", "pipe.dd"]).run().exits(0);
@@ -65,14 +64,16 @@ fn a_fifo_or_a_device_never_blocks() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_name_need_not_be_utf8() {
     let scratch = Scratch::new();
-    scratch.write(OsStr::from_bytes(b"caf\xe9"), damaged());
+    scratch.write(raw_name(b"caf\xe9"), damaged());
     assert_eq!(scratch.check("").record()["path_bytes"], "Y2Fm6Q==");
     scratch.run("check").says(r"--> caf\xe9, byte 8");
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn a_list_of_files_is_split_at_newlines_or_nuls() {
     let scratch = Scratch::with(&[
         ("a b", &sound()),

@@ -87,6 +87,9 @@ fn a_stronger_promise_catches_what_another_tool_could_have_written() {
 
 #[test]
 fn history_is_a_promise_that_can_be_accepted() {
+    if !has_git() {
+        return;
+    }
     let scratch = Scratch::repository(&[("words", &sound())]);
     scratch.git("commit -qm first");
     scratch.write("words", PAGE);

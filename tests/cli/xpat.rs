@@ -192,6 +192,9 @@ fn a_dictionary_can_be_dumped_and_piped() {
 
 #[test]
 fn the_hook_checks_again_what_depends_on_a_changed_or_deleted_file() {
+    if !has_git() {
+        return;
+    }
     let scratch = database();
     for command in ["init -q", "add -A", "commit -qm first"] {
         scratch.git(command);
@@ -212,6 +215,9 @@ fn the_hook_checks_again_what_depends_on_a_changed_or_deleted_file() {
 
 #[test]
 fn git_is_not_blamed_for_converting_a_dictionary_that_lacks_a_file() {
+    if !has_git() {
+        return;
+    }
     let scratch = Scratch::repository(&[
         (".gitattributes", b"*.dd text\n"),
         ("db.dd", &to_crlf(&sample("xpat/db.dd"))),
@@ -235,11 +241,12 @@ fn the_daemon_checks_again_what_depends_on_a_changed_or_deleted_file() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn companions_are_found_where_a_path_through_a_link_really_leads() {
     let scratch = Scratch::with(&[("real/sub/other", b"")]);
     scratch.write_database("real");
     scratch.write("real/db.txt", "a shorter text");
-    std::os::unix::fs::symlink("real/sub", scratch.path("link")).unwrap();
+    symlink("real/sub", scratch.path("link")).unwrap();
     scratch.check("link/../db.rgn").gives(&["link/../db.rgn error xpat/pointer-bounds"]);
 }
 
@@ -253,7 +260,7 @@ fn a_text_that_is_an_lfs_pointer_counts_as_missing() {
 
 #[test]
 fn a_descriptor_is_as_nameless_as_standard_input() {
-    for name in ["-", "/dev/stdin", "/dev/fd/0"] {
+    for name in ["-", "/dev/stdin", "/dev/fd/0"].into_iter().take(if cfg!(unix) { 3 } else { 1 }) {
         Scratch::new().fmtlint(&format!("check {name}")).feed(&sample("xpat/db.rgn")).exits(0);
     }
 }

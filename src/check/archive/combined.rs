@@ -84,7 +84,7 @@ pub(in crate::check) fn dependencies(
     tree: &CachedTree,
     path: &Path,
 ) -> Option<Vec<Dependency>> {
-    ArchiveKind::of_name(paths::bytes(path)).filter(|_| policy.opens_archives())?;
+    ArchiveKind::of_name(&paths::bytes(path)).filter(|_| policy.opens_archives())?;
     let files = policy.named_companions().flat_map(|(kind, named)| {
         [named.to_owned()].into_iter().chain(tree.references(kind, named).unwrap_or_default())
     });
@@ -158,10 +158,10 @@ impl Report {
                 .map_or(&mut *self, |it| &mut it.report);
             report.findings.push(Diagnostic { member: None, ..finding });
         }
-        let path = |name| [paths::bytes(archive), &STANDARD.decode(name).unwrap_or_default()].concat();
+        let path = |name| [&*paths::bytes(archive), &STANDARD.decode(name).unwrap_or_default()].concat();
         members
             .into_iter()
-            .map(|member| (paths::from_bytes(&path(member.name.clone())).to_owned(), member))
+            .map(|member| (paths::from_bytes(&path(member.name.clone())).into_owned(), member))
             .collect()
     }
 }

@@ -26,7 +26,10 @@ pub(crate) struct Around {
 /// A file that really has the path comes before a member of that name.
 pub(crate) fn open_named(policy: &Policy, tree: &CachedTree, path: &Path) -> (io::Result<Content>, Around) {
     let content = tree.source.open_named(path, policy.max_file_size());
-    if !content.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+    // A member's name need not be one that the system allows.
+    let is_absent =
+        |error: &io::Error| matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename);
+    if !content.as_ref().is_err_and(is_absent) {
         return (content, Around::default());
     }
     let path = policy.absolute(path);
@@ -44,8 +47,9 @@ pub(crate) fn open_named(policy: &Policy, tree: &CachedTree, path: &Path) -> (io
 /// Opens each archive on the way to this absolute path.
 fn around(policy: &Policy, tree: &CachedTree, path: &Path) -> Around {
     let (mut inner, mut limits, mut fault): (Option<CachedTree>, _, _) = (None, None, None);
-    for end in memchr::memmem::find_iter(paths::bytes(path), b"!/").take(DEEPEST) {
-        let (outer, at) = (inner.as_ref().unwrap_or(tree), paths::from_bytes(&paths::bytes(path)[..end]));
+    let bytes = paths::bytes(path);
+    for end in memchr::memmem::find_iter(&bytes, b"!/").take(DEEPEST) {
+        let (outer, at) = (inner.as_ref().unwrap_or(tree), &*paths::from_bytes(&bytes[..end]));
         let Ok(content) = outer.source.open(at, true) else { continue };
         let Some(kind) = kind(policy, Subject::new(outer, at, Origin::Named), &content) else { continue };
         let limits = limits.get_or_insert_with(|| Limits::new(content.size(), policy.max_file_size()));

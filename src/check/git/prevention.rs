@@ -44,7 +44,7 @@ pub(crate) fn attributes_pattern(path: &Path) -> String {
     }
     // The pattern is a glob inside a C string.
     let mut pattern = String::from("/");
-    for &byte in name {
+    for &byte in name.iter() {
         let _infallible = match byte {
             b'*' | b'?' | b'[' => write!(pattern, "\\\\{}", char::from(byte)),
             b'\\' => write!(pattern, "\\\\\\\\"),

@@ -145,7 +145,9 @@ impl Reader<'_> {
 
     /// Version 1.0 has `%` escaped too, but common writers leave it alone, so the name that exists counts.
     fn decoded(&self, name: Vec<u8>) -> Vec<u8> {
-        let exists = |name: &[u8]| self.tree.metadata(&self.path(paths::from_bytes(name)), false).is_ok();
+        let exists = |name: &[u8]| {
+            self.tree.metadata(&self.path(crate::platform::path::from_content(name)), false).is_ok()
+        };
         if !name.contains(&b'%') {
             return as_meant(name, exists);
         }
@@ -158,7 +160,7 @@ impl Reader<'_> {
         let Some(text) = self.text(INFO.as_ref()) else { return };
         let Some(oxum) = value(&text, "Payload-Oxum") else { return };
         let payload = self.path(PAYLOAD);
-        let mut files: Vec<&[u8]> = self
+        let mut files: Vec<_> = self
             .bag
             .manifest
             .checksums

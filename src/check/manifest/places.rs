@@ -14,7 +14,7 @@ impl Places {
     pub(in crate::check) fn new(policy: &Policy, roots: &[PathBuf]) -> Self {
         let spellings = |root: &PathBuf| {
             let root = policy.absolute(root);
-            let real = if root.is_dir() { root.canonicalize().ok() } else { in_real_directory(&root) };
+            let real = if root.is_dir() { crate::paths::real(&root).ok() } else { in_real_directory(&root) };
             real.into_iter().chain([root])
         };
         Self((!policy.manifests.is_empty()).then(|| roots.iter().flat_map(spellings).collect()))

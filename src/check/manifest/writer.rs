@@ -21,7 +21,7 @@ impl<'a> ManifestWriter<'a> {
     /// What is at `path` must be an old manifest, so that a slip overwrites nothing else.
     pub(crate) fn new(policy: &'a Policy, path: &'a Path) -> Result<Self, Error> {
         let refuse = |why: &str| Error(format!("cannot write the manifest {}: {why}", paths::shown(path)));
-        if path.as_os_str() == "-" || platform::is_special(path) && !path.is_file() && path.exists() {
+        if path.as_os_str() == "-" || platform::path::is_special(path) && !path.is_file() && !path.is_dir() {
             return Err(refuse("a manifest is a file, since its paths are relative to it"));
         } else if !paths::directory_of(path).is_dir() {
             return Err(refuse("its directory does not exist"));
@@ -66,7 +66,7 @@ impl<'a> ManifestWriter<'a> {
         lines.sort_by(|(left, _), (right, _)| left.cmp(right));
         lines.dedup();
         let written = atomic::replace(self.path, |out| {
-            lines.iter().try_for_each(|(name, digest)| match paths::bytes(name) {
+            lines.iter().try_for_each(|(name, digest)| match &*paths::bytes(name) {
                 // That would be standard input.
                 b"-" => syntax::write(out, digest, b"./-"),
                 name => syntax::write(out, digest, name),

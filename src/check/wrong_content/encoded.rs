@@ -78,7 +78,7 @@ fn decodable(text: &str) -> Option<WrongContent> {
 fn decimal(text: &str) -> Option<Vec<u8>> {
     text.split([' ', ',', '\r', '\n'])
         .filter(|number| !number.is_empty())
-        .map(|number| number.parse().ok())
+        .map(|number| number.parse::<u8>().ok())
         .collect()
 }
 

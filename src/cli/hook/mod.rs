@@ -12,7 +12,6 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use super::options::Global;
 use super::{Cli, Exit, git, output};
-use crate::platform::file::permissions;
 use crate::policy::Flags;
 use crate::source::git::{Hooks, Repository};
 use crate::{atomic, paths};
@@ -123,7 +122,7 @@ fn install(hook: &Path, script: &str, present: Present) -> std::io::Result<()> {
     let Present::Ours = present else { return atomic::create(hook, 0o777, script.as_bytes()) };
     atomic::replace(hook, |out| out.write_all(script.as_bytes()))?;
     // git passes over a hook that has lost its permission to run.
-    fs::set_permissions(hook, permissions(0o755))
+    atomic::set_mode(hook, 0o755)
 }
 
 fn present(hook: &Path) -> Present {
@@ -154,7 +153,9 @@ fn check_flags(
         );
         flags.push(format!(
             "--config={}",
-            tracked.unwrap_or(path).to_str().context("the config's path is not UTF-8")?
+            str::from_utf8(&paths::bytes(tracked.unwrap_or(path)))
+                .ok()
+                .context("the config's path is not UTF-8")?
         ));
     } else if kind == HookType::PreReceive && !global.no_config {
         let server = git::on_server(global)?;

@@ -5,6 +5,7 @@ use std::env;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::HookType;
+use crate::paths;
 
 const OPENING: &str =
     "#!/bin/sh\n# Written by `fmtlint hook install`. `fmtlint hook uninstall` removes it.\nfmtlint='";
@@ -15,7 +16,7 @@ const CHECKSUM: &str = "# Checksum of the lines above: ";
 
 /// The hook names this binary, since a graphical git client's PATH often lacks it, and falls back on PATH.
 pub(super) fn write(kind: HookType, flags: &[String]) -> String {
-    let program = env::current_exe().ok().and_then(|path| path.into_os_string().into_string().ok());
+    let program = env::current_exe().ok().and_then(|path| String::from_utf8(paths::bytes(&path).into()).ok());
     let program = program.filter(|path| !path.contains('\n')).unwrap_or_default().replace('\'', r"'\''");
     let ending = format!("{} --quiet{}\n", kind.flag(), quoted(flags));
     let script = format!("{OPENING}{program}{MIDDLE}{ending}");

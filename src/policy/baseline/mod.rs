@@ -2,6 +2,7 @@
 
 mod reader;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 use std::io::{self, Write};
@@ -60,9 +61,9 @@ struct Slot {
     hash: [u8; 16],
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry<'a> {
-    pub path: &'a Path,
+    pub path: Cow<'a, Path>,
     pub rule: &'a str,
     pub hash: ContentHash,
 }
@@ -81,14 +82,14 @@ impl Baseline {
     /// An empty one, for the file at `path`.
     pub fn new(path: &Path) -> Self {
         let directory = paths::directory_of(path);
-        let root = directory.canonicalize().or_else(|_| std::path::absolute(directory));
+        let root = paths::real(directory).or_else(|_| std::path::absolute(directory));
         Self { root: root.unwrap_or_default(), ..Self::default() }
     }
 
     /// Call [`sort`](Self::sort) after the last.
     pub fn push(&mut self, Entry { path, rule, hash }: Entry<'_>) {
         let start = self.names.len() as u32;
-        self.names.extend_from_slice(paths::bytes(path));
+        self.names.extend_from_slice(&paths::bytes(&paths::composed(&path)));
         let rule = self.rule_numbers.get(rule).copied().unwrap_or_else(|| {
             self.rule_numbers.insert(rule.to_owned(), self.rules.len() as u32);
             self.rules.push(rule.to_owned());
@@ -110,13 +111,13 @@ impl Baseline {
 
     /// The entries from the first at or after `path`, each with its position among all.
     pub fn entries_from(&self, path: &Path) -> impl Iterator<Item = (usize, Entry<'_>)> + use<'_> {
-        let first = self.slots.partition_point(|slot| self.entry(slot).path < path);
+        let first = self.slots.partition_point(|slot| *self.entry(slot).path < *path);
         (first..self.slots.len()).map(|index| (index, self.entry(&self.slots[index])))
     }
 
     /// The path under which it lists the file that `path` leads to from the directory `base`.
     pub fn key(&self, base: &Path, path: &Path) -> PathBuf {
-        paths::relative(&self.root, &paths::locate(base, path, &self.root)).into_owned()
+        paths::composed(&paths::relative(&self.root, &paths::locate(base, path, &self.root))).into_owned()
     }
 
     /// Writes JSON with an entry to a line, so that a diff shows just what changed.
@@ -124,7 +125,10 @@ impl Baseline {
         write!(out, "{{\n  \"version\": {VERSION},\n  \"entries\": [")?;
         for (index, Entry { path, rule, hash }) in self.entries().enumerate() {
             write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-            crate::json::write(&mut *out, &Line { path: JsonPath::new(path), rule, hash: hash.to_string() })?;
+            crate::json::write(
+                &mut *out,
+                &Line { path: JsonPath::new(&path), rule, hash: hash.to_string() },
+            )?;
         }
         writeln!(out, "\n  ]\n}}")
     }

@@ -84,11 +84,11 @@ impl Baseline {
                 && path.split('/').all(|name| !matches!(name, "" | "."))
         };
         let path = match &exact {
-            Some(bytes) => Cow::Borrowed(paths::from_bytes(bytes)),
+            Some(bytes) => paths::from_bytes(bytes),
             None if is_as_written(&line.path) => Cow::Borrowed(Path::new(&*line.path)),
             None => Cow::Owned(self.key(&self.root, &typing::path(&self.root, &line.path))),
         };
-        self.push(Entry { path: &path, rule: &line.rule, hash: line.hash.parse()? });
+        self.push(Entry { path, rule: &line.rule, hash: line.hash.parse()? });
         if self.rules.len() > MOST_RULES { Err("it names more rules than a config can have") } else { Ok(()) }
     }
 }

@@ -12,6 +12,7 @@ use std::sync::Arc;
 pub use self::digest::{Algorithm, Digest};
 use self::syntax::{Line, Syntax};
 use super::units::exact_size;
+use crate::platform::path::from_content;
 use crate::{paths, platform};
 
 /// What one line says of a file.
@@ -39,7 +40,7 @@ impl Manifest {
     pub const SIZE_LIMIT: u64 = 1 << 30;
 
     pub fn new(root: PathBuf, mut checksums: Vec<Checksum>) -> Self {
-        checksums.sort_by(|left, right| paths::bytes(&left.path).cmp(paths::bytes(&right.path)));
+        checksums.sort_by(|left, right| paths::bytes(&left.path).cmp(&paths::bytes(&right.path)));
         Self { root, checksums }
     }
 
@@ -55,8 +56,8 @@ impl Manifest {
         let root = if platform::is_nameless(path) { base.to_owned() } else { Self::root_of(path, base) };
         let manifest: Arc<Path> = path.into();
         let checksum = |Line { number, digest, name }| {
-            let exists = |name: &[u8]| root.join(paths::from_bytes(name)).symlink_metadata().is_ok();
-            let path = paths::resolve(&root, paths::from_bytes(&as_meant(name, exists)));
+            let exists = |name: &[u8]| root.join(from_content(name)).symlink_metadata().is_ok();
+            let path = paths::as_stored(paths::resolve(&root, &from_content(&as_meant(name, exists))));
             Checksum { path, digest, manifest: Arc::clone(&manifest), line: number }
         };
         let checksums = lines.into_iter().map(checksum).collect();
@@ -66,7 +67,7 @@ impl Manifest {
     /// The real directory of the manifest at `path`.
     pub fn root_of(path: &Path, base: &Path) -> PathBuf {
         let directory = paths::resolve(base, paths::directory_of(path));
-        directory.canonicalize().unwrap_or(directory)
+        paths::real(&directory).unwrap_or(directory)
     }
 
     /// The places of the checksums of the file at `path`, as seen from the directory `base`.
@@ -83,7 +84,7 @@ impl Manifest {
 
 /// The same file, by a path with no link before its name.
 pub fn in_real_directory(path: &Path) -> Option<PathBuf> {
-    Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    Some(paths::real(path.parent()?).ok()?.join(path.file_name()?))
 }
 
 /// A name that leads to no file as it stands may have Windows' separator, or blanks that an editor left after it.

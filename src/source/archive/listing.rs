@@ -164,5 +164,5 @@ fn member_name(stored: &[u8]) -> Option<PathBuf> {
     let is_from_macos =
         parts.contains(&&b"__MACOSX"[..]) || parts.last().is_some_and(|it| it.starts_with(b"._"));
     let name = if parts.is_empty() { b"-".to_vec() } else { parts.join(&b'/') };
-    (!is_from_macos && !stored.ends_with(b"/")).then(|| paths::from_bytes(&name).to_owned())
+    (!is_from_macos && !stored.ends_with(b"/")).then(|| paths::from_bytes(&name).into_owned())
 }

@@ -50,7 +50,7 @@ pub(crate) struct Archive {
 
 /// The path of a member: `app.zip!/dictionaries/x.fsa`.
 pub(crate) fn member_path(archive: &Path, name: &Path) -> PathBuf {
-    paths::from_bytes(&[paths::bytes(archive), b"!/", paths::bytes(name)].concat()).to_owned()
+    paths::from_bytes(&[&*paths::bytes(archive), b"!/", &paths::bytes(name)].concat()).into_owned()
 }
 
 impl Archive {

@@ -67,7 +67,7 @@ impl AttributeReader {
     fn ask(&mut self, group: &[&Path]) -> Option<()> {
         let process = self.process.as_mut().ok()?;
         process
-            .send(&group.iter().flat_map(|path| [paths::bytes(path), b"\0"].concat()).collect::<Vec<u8>>());
+            .send(&group.iter().flat_map(|path| [&*paths::bytes(path), b"\0"].concat()).collect::<Vec<u8>>());
         for &path in group {
             self.known.insert(path.to_owned(), Attributes::read(&mut process.replies)?);
         }

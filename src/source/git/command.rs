@@ -43,7 +43,8 @@ impl Git {
     pub(super) fn in_work_tree() -> Self {
         let find = || {
             let git_directory = env::var_os("GIT_DIR").filter(|_| env::var_os("GIT_WORK_TREE").is_none())?;
-            let (git_directory, here) = (fs::canonicalize(git_directory).ok()?, env::current_dir().ok()?);
+            let (git_directory, here) =
+                (paths::real(git_directory.as_ref()).ok()?, paths::working_directory().ok()?);
             let is_top = |top: &&Path| git_directory_of(top).is_some_and(|own| own == git_directory);
             here.ancestors().find(is_top).map(Path::to_owned)
         };
@@ -80,8 +81,8 @@ impl Git {
 
 fn git_directory_of(top: &Path) -> Option<PathBuf> {
     let entry = top.join(".git");
-    let Ok(link) = fs::read(&entry) else { return entry.canonicalize().ok() };
-    top.join(paths::from_bytes(link.strip_prefix(b"gitdir: ")?.trim_ascii_end())).canonicalize().ok()
+    let Ok(link) = fs::read(&entry) else { return paths::real(&entry).ok() };
+    paths::real(&top.join(paths::from_bytes(link.strip_prefix(b"gitdir: ")?.trim_ascii_end()))).ok()
 }
 
 /// A git command that is under way, so that several can run side by side. Dropping it ends it.

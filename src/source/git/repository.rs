@@ -30,7 +30,8 @@ impl Repository {
     pub(super) fn with_work_tree(git: Git) -> io::Result<Self> {
         let answer = git.line(["rev-parse", "--show-object-format", "--show-toplevel"])?;
         let (format, top) = answer.split_at(memchr::memchr(b'\n', &answer).ok_or_else(not_understood)?);
-        let work_tree = Some(paths::from_bytes(&top[1..]).to_path_buf());
+        let work_tree =
+            Some(paths::from_bytes(&top[1..])).map(|top| paths::real(&top).unwrap_or(top.into_owned()));
         Ok(Self { git, work_tree, empty_tree: empty_tree(format)? })
     }
 
@@ -84,7 +85,7 @@ impl Repository {
 
     fn path(&self, question: &[&str]) -> io::Result<PathBuf> {
         let answer = self.git.line(["rev-parse"].iter().chain(question))?;
-        Ok(paths::resolve(&std::env::current_dir()?, paths::from_bytes(&answer)))
+        Ok(paths::resolve(&paths::working_directory()?, paths::from_bytes(&answer).as_ref()))
     }
 }
 

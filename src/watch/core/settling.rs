@@ -14,7 +14,7 @@ use crate::watch::transfers;
 pub(super) const OPEN_RECHECK: Duration = Duration::from_millis(250);
 const OVERDUE_RECHECK: Duration = Duration::from_secs(5);
 /// A change with no close and no writer in sight waits this many settle times, in case the writer is in
-/// another container.
+/// another container, or the system does not show writers.
 const UNSEEN_WRITER_SETTLES: u32 = 8;
 /// A preallocated file waits this many settle times for its writer to open it again.
 const PREALLOCATED_SETTLES: u32 = 20;
@@ -144,7 +144,7 @@ impl Pending {
             (Some(WriterState::Open), _) | (_, LastWrite::Open) => {
                 return Some(start + if self.is_overdue { OVERDUE_RECHECK } else { OPEN_RECHECK });
             }
-            (Some(WriterState::Closed), LastWrite::Unclosed) => {
+            (Some(WriterState::Closed), LastWrite::Unclosed) | (Some(WriterState::Unsupported), _) => {
                 changed + watch.settle * UNSEEN_WRITER_SETTLES
             }
             (Some(WriterState::Unknown), LastWrite::Unclosed) => changed + settle_limit(watch),

@@ -90,6 +90,8 @@ impl Core {
         let needs_no_wait = match pending.last_write() {
             _ if pending.transfer == Some(Transfer::TemporaryName) => false,
             Some(LastWrite::Closed) => has_no_news || is_valid,
+            // No close will come. A failing file waits longer, in case its writer has only paused.
+            Some(_) if writer == Some(WriterState::Unsupported) => (has_no_news || is_valid) && is_quiet,
             // A sound file that a program keeps open for good is no cause for alarm.
             Some(_) => has_no_news || is_valid && is_quiet && start.time >= pending.limit(watch),
             // Without events, a change within the same tick of the clock would go unseen.

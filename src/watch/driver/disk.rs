@@ -76,6 +76,10 @@ impl System for WatchedDisk {
         path.read_link()
     }
 
+    fn is_misspelt(&self, path: &Path) -> bool {
+        crate::platform::path::stored_name(path).is_some()
+    }
+
     fn watch(&self, directory: &Path, kind: WatchKind) -> bool {
         self.watcher.watch(directory, kind)
     }

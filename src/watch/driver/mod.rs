@@ -9,6 +9,7 @@ mod http;
 mod inbox;
 mod log;
 mod output;
+mod recursive;
 mod watcher;
 mod workers;
 

@@ -1,6 +1,6 @@
 //! Puts a watch on each directory, and turns notify's events into hints.
 //!
-//! Watches are not recursive: a job watches a directory just before it lists it, so that no file can slip in
+//! With inotify, watches are not recursive: a job watches a directory just before it lists it, so that no file can slip in
 //! between, and excluded trees cost no watches.
 
 use std::collections::{HashMap, HashSet};
@@ -15,15 +15,16 @@ use notify::{
 use tracing::{debug, warn};
 
 use super::inbox::{Batch, Inbox};
+use super::recursive::{EventReader, Trees};
 use crate::paths;
-use crate::platform::mounts;
 use crate::platform::state_files::FileId;
+use crate::platform::{HAS_INOTIFY, mounts};
 use crate::sync::lock;
 use crate::watch::hint::Hint;
 use crate::watch::jobs::WatchKind;
 
 /// An instance of notify, or why there is none.
-type Instance = Arc<Result<Mutex<RecommendedWatcher>, String>>;
+type Instance = Arc<Result<Mutex<(RecommendedWatcher, Trees)>, String>>;
 
 pub(super) struct Watcher {
     inbox: Arc<Inbox>,
@@ -45,16 +46,23 @@ impl Watcher {
         let key = (kind, network.and_then(|_| Some(FileId::at(path)?.device)));
         let instance =
             Arc::clone(lock(&self.instances).entry(key).or_insert_with(|| Arc::new(self.start(kind))));
-        let watched =
-            instance.as_ref().as_ref().map(|notify| lock(notify).watch(path, RecursiveMode::NonRecursive));
-        let reason = match (watched.map(|result| result.map_err(|error| error.kind)), network) {
+        let watched = instance.as_ref().as_ref().map(|instance| {
+            let (notify, trees) = &mut *lock(instance);
+            if HAS_INOTIFY {
+                notify.watch(path, RecursiveMode::NonRecursive)
+            } else {
+                trees.watch(notify, path, kind)
+            }
+            .map_err(|error| error.kind)
+        });
+        let reason = match (watched, network) {
             (_, Some(name)) => format!("it is on {name}, where changes by other machines raise no event"),
             // Its parent's watch tells when it appears or becomes readable.
             (Ok(Ok(()) | Err(ErrorKind::PathNotFound)), _) => return true,
             (Ok(Err(ErrorKind::Io(error))), _) if error.kind() == io::ErrorKind::PermissionDenied => {
                 return true;
             }
-            (Ok(Err(ErrorKind::MaxFilesWatch)), _) => {
+            (Ok(Err(ErrorKind::MaxFilesWatch)), _) if HAS_INOTIFY => {
                 "the inotify watch limit is reached; raise the sysctl fs.inotify.max_user_watches".to_owned()
             }
             (Ok(Err(other)), _) => format!("it cannot be watched: {}", notify::Error::new(other)),
@@ -66,16 +74,21 @@ impl Watcher {
         false
     }
 
-    fn start(&self, kind: WatchKind) -> Result<Mutex<RecommendedWatcher>, String> {
+    fn start(&self, kind: WatchKind) -> Result<Mutex<(RecommendedWatcher, Trees)>, String> {
         let (inbox, wake_file) = (Arc::clone(&self.inbox), self.wake_file.clone());
+        let mut reader = (!HAS_INOTIFY && kind == WatchKind::Contents).then(EventReader::default);
         let deliver = move |event: notify::Result<Event>| {
+            let changes = reader.as_mut().zip(event.as_ref().ok()).map(|(reader, event)| reader.read(event));
             inbox.update(|batch| match event {
                 Ok(event) if event.need_rescan() => batch.has_overflowed = true,
                 Ok(event) if kind == WatchKind::Names => {
                     event.paths.into_iter().for_each(|path| batch.add_ancestor(path))
                 }
                 Ok(event) if event.paths == std::slice::from_ref(&wake_file) => batch.is_woken = true,
-                Ok(event) => add_hints(batch, event),
+                Ok(event) => match changes {
+                    Some(changes) => changes.add_to(batch),
+                    None => add_hints(batch, event),
+                },
                 Err(error) => {
                     debug!("events were lost: {error}");
                     batch.has_overflowed = true;
@@ -88,9 +101,14 @@ impl Watcher {
             WatchKind::Names => EventKindMask::CREATE | EventKindMask::REMOVE | EventKindMask::MODIFY_NAME,
         };
         let config = Config::default().with_follow_symlinks(false).with_event_kinds(events);
-        RecommendedWatcher::new(deliver, config).map(Mutex::new).map_err(|error| {
-            format!("inotify is not available ({error}); see the sysctl fs.inotify.max_user_instances")
-        })
+        RecommendedWatcher::new(deliver, config).map(|notify| Mutex::new((notify, Trees::default()))).map_err(
+            |error| match HAS_INOTIFY {
+                true => format!(
+                    "inotify is not available ({error}); see the sysctl fs.inotify.max_user_instances"
+                ),
+                false => format!("file events are not available ({error})"),
+            },
+        )
     }
 }
 

@@ -1,5 +1,6 @@
 //! Checks one file, asks whether it is being written, and then makes sure that it is still as it was read.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -72,6 +73,8 @@ pub(crate) struct Checked {
     pub row: Row,
     pub dependencies: Vec<Dependency>,
     pub is_preallocated: bool,
+    /// Another program keeps it to itself, so it could not be read.
+    is_busy: bool,
 }
 
 pub(super) fn run(worker: Worker<'_>, path: &Path, mut task: CheckTask) -> CheckResult {
@@ -89,7 +92,8 @@ pub(super) fn run(worker: Worker<'_>, path: &Path, mut task: CheckTask) -> Check
         Err(_) => FileStat::default(),
     };
     let held = task.held.take().filter(|held| {
-        (held.row.stat, held.row.revision) == (stat, task.old.revision)
+        !held.is_busy
+            && (held.row.stat, held.row.revision) == (stat, task.old.revision)
             && worker.has_same_dependencies(path, held.row.known(), &mut Vec::new())
     });
     let was_read = held.is_none();
@@ -101,7 +105,10 @@ pub(super) fn run(worker: Worker<'_>, path: &Path, mut task: CheckTask) -> Check
     let companions = || checked.dependencies.iter().filter(|dependency| !dependency.is_directory());
     let files: Vec<&Path> = companions().map(Dependency::path).chain([path]).collect();
     let matters = checked.row.report.is_some() || !was_read;
-    let writer = (task.needs_writers && matters).then(|| worker.system.writers(&files, task.changed));
+    let writer = match checked.is_busy {
+        true => Some(WriterState::Open),
+        false => (task.needs_writers && matters).then(|| worker.system.writers(&files, task.changed)),
+    };
     // Only now, since a writer can finish and close while it is being searched for.
     let are_dependencies_unchanged = companions().all(|it| worker.tree.source.stat(it.path()) == it.stat);
     let is_unchanged = match worker.system.metadata(path, worker.settings.roots.is_root(path)) {
@@ -126,7 +133,9 @@ fn read(worker: Worker<'_>, path: &Path, stat: FileStat, task: &CheckTask) -> Bo
     let origin = if settings.roots.is_root(path) { Origin::Named } else { Origin::Discovered };
     let previous = task.old.accepted.as_ref();
     let subject = Subject { previous, keep: history::KEEP, ..Subject::new(worker.tree, path, origin) };
-    let outcome = settings.linter.check(subject);
+    let content = worker.tree.source.open(path, origin == Origin::Named);
+    let is_busy = content.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::ResourceBusy);
+    let outcome = settings.linter.check_content(subject, content);
     let (dependencies, scope) = (outcome.dependencies.clone(), worker.policy().scope(path));
     let row = history::advance(&task.old, stat, outcome, &scope, settings.fingerprint, task.was_written);
     let ends_in_zeros = || {
@@ -136,7 +145,7 @@ fn read(worker: Worker<'_>, path: &Path, stat: FileStat, task: &CheckTask) -> Bo
     let is_preallocated = stat.size > 0
         && row.report.as_ref().is_some_and(|report| !report.findings.is_empty())
         && (worker.system.has_holes(path) || task.was_preallocated && ends_in_zeros());
-    Box::new(Checked { row, dependencies, is_preallocated })
+    Box::new(Checked { row, dependencies, is_preallocated, is_busy })
 }
 
 fn absent(worker: Worker<'_>, path: &Path, task: &CheckTask) -> CheckResult {

@@ -16,6 +16,9 @@ use crate::watch::state::Known;
 pub(crate) trait System: Tree {
     fn read_link(&self, path: &Path) -> io::Result<PathBuf>;
 
+    /// Whether the directory lists the file under another spelling, as after a rename that changed only its case.
+    fn is_misspelt(&self, path: &Path) -> bool;
+
     /// Asks for events from a directory. Returns whether they will tell of every change. If not, it must be polled.
     fn watch(&self, directory: &Path, kind: WatchKind) -> bool;
 
@@ -56,6 +59,10 @@ impl Worker<'_> {
         let is_excluded_directory = || !is_root && policy.excludes_directory(path);
         // An excluded mount is not even touched.
         if !roots.reaches(path) || is_excluded_file && is_excluded_directory() {
+            return Ok(None);
+        }
+        let depth = roots.split(path).map_or(0, |(_, rest)| rest.components().count());
+        if path.ancestors().take(depth).any(|name| self.system.is_misspelt(name)) {
             return Ok(None);
         }
         match self.system.metadata(path, is_root) {

@@ -1,4 +1,5 @@
 //! A file system in memory, with inodes, links, mounts, open files and the events that inotify would give.
+//! It can also do as Windows and macOS do.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ffi::OsString;
@@ -8,7 +9,7 @@ use std::path::{Component, Path, PathBuf};
 use crate::platform::FileStat;
 use crate::platform::mounts::Mount;
 use crate::watch::core::Event;
-use crate::watch::hint::Hint;
+use crate::watch::hint::{Hint, LastWrite};
 use crate::watch::jobs::WatchKind;
 
 pub(super) type Inode = usize;
@@ -36,6 +37,12 @@ pub(super) struct FileSystem {
     /// Nanoseconds since 1970. Each change moves it, so no two have the same time.
     pub clock: i64,
     pub open: BTreeSet<Inode>,
+    /// No event tells of a close, and nothing shows who has a file open.
+    pub hides_writers: bool,
+    /// The files that cannot be opened, since another program keeps them to itself.
+    pub unshared: BTreeSet<Inode>,
+    /// A name that is not there reaches one that differs only in case.
+    pub ignores_case: bool,
     /// For each directory that a volume hides, the volume's top and its mount point.
     mounts: BTreeMap<Inode, (Inode, PathBuf)>,
     pub are_mounts_changed: bool,
@@ -87,7 +94,10 @@ impl FileSystem {
                 trail.truncate(if component == Component::RootDir { 1 } else { (trail.len() - 1).max(1) });
                 continue;
             };
-            let inode = *self.entries(trail[trail.len() - 1])?.get(name).ok_or(ErrorKind::NotFound)?;
+            let entries = self.entries(trail[trail.len() - 1])?;
+            let other_case =
+                || entries.iter().find(|(it, _)| self.ignores_case && it.eq_ignore_ascii_case(name));
+            let inode = *entries.get(name).or_else(|| Some(other_case()?.1)).ok_or(ErrorKind::NotFound)?;
             match &self.nodes[inode].data {
                 Data::Link(_) if depth > 8 => return Err(ErrorKind::NotFound.into()),
                 Data::Link(target) if follow_link || components.peek().is_some() => {
@@ -111,7 +121,13 @@ impl FileSystem {
         watches.map(|((path, _), _)| path.clone()).collect()
     }
 
-    fn emit(&mut self, (directory, name): &(Inode, OsString), hint: Hint) {
+    fn emit(&mut self, (directory, name): &(Inode, OsString), mut hint: Hint) {
+        if self.hides_writers {
+            if hint.last_write == LastWrite::Closed && hint.is_modified {
+                return;
+            }
+            hint.last_write = LastWrite::Unknown;
+        }
         for kind in [WatchKind::Contents, WatchKind::Names] {
             for path in self.watched_as(*directory, kind).into_iter().map(|directory| directory.join(name)) {
                 // notify drops the watches under a path that is removed or renamed.

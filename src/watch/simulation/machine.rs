@@ -59,6 +59,9 @@ impl Tree for Machine {
     fn open(&self, path: &Path, follow_link: bool) -> io::Result<Content> {
         let files = self.call();
         let inode = files.find(path, follow_link)?;
+        if files.unshared.contains(&inode) {
+            return Err(ErrorKind::ResourceBusy.into());
+        }
         let Data::File(bytes) = &files.nodes[inode].data else {
             return Err(io::Error::other("it is not a regular file"));
         };
@@ -75,6 +78,14 @@ impl System for Machine {
         Ok(target.clone())
     }
 
+    fn is_misspelt(&self, path: &Path) -> bool {
+        let files = lock(&self.files);
+        let is_listed = || {
+            Some(files.entries(files.find(path.parent()?, true).ok()?).ok()?.contains_key(path.file_name()?))
+        };
+        files.ignores_case && files.find(path, false).is_ok() && is_listed() == Some(false)
+    }
+
     fn watch(&self, directory: &Path, kind: WatchKind) -> bool {
         let mut files = self.call();
         if let Ok(inode) = files.find(directory, true) {
@@ -85,9 +96,13 @@ impl System for Machine {
 
     fn writers(&self, paths: &[&Path], _changed: Option<Instant>) -> WriterState {
         let files = self.call();
+        let (seen, otherwise) = match files.hides_writers {
+            true => (&files.unshared, WriterState::Unsupported),
+            false => (&files.open, WriterState::Closed),
+        };
         let is_open =
-            paths.iter().any(|path| files.find(path, true).is_ok_and(|inode| files.open.contains(&inode)));
-        if is_open { WriterState::Open } else { WriterState::Closed }
+            paths.iter().any(|path| files.find(path, true).is_ok_and(|inode| seen.contains(&inode)));
+        if is_open { WriterState::Open } else { otherwise }
     }
 
     fn has_holes(&self, path: &Path) -> bool {

@@ -4,6 +4,7 @@
 
 mod file_system;
 mod machine;
+mod other_systems;
 mod scenarios;
 mod storm;
 mod world;

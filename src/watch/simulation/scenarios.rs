@@ -8,10 +8,10 @@ use super::{DAMAGED, SOUND, TEXT, for_seeds, settings};
 use crate::watch::core::Event;
 
 const MOMENT: Duration = Duration::from_secs(5);
-const DICTIONARY: &[u8] = include_bytes!("../../../samples/fsa/fruit.fsa");
+pub(super) const DICTIONARY: &[u8] = include_bytes!("../../../samples/fsa/fruit.fsa");
 
 /// Runs `scenario` on `/data`, which has a directory `sub`.
-fn in_many_orders(scenario: impl Fn(&mut World) + Sync + std::panic::RefUnwindSafe) {
+pub(super) fn in_many_orders(scenario: impl Fn(&mut World) + Sync + std::panic::RefUnwindSafe) {
     for_seeds(10, |seed| {
         let mut world = World::new(seed, settings(&["/data"], |config, _| config.watch.poll = seed % 3 == 2));
         world.files().make_directories("/data/sub");
@@ -20,11 +20,11 @@ fn in_many_orders(scenario: impl Fn(&mut World) + Sync + std::panic::RefUnwindSa
 }
 
 impl World {
-    fn write(&self, path: &str, bytes: &[u8]) {
+    pub(super) fn write(&self, path: &str, bytes: &[u8]) {
         self.files().write(path, bytes).unwrap();
     }
 
-    fn start(&mut self) {
+    pub(super) fn start(&mut self) {
         self.restart();
         self.run(MOMENT);
         self.printed.clear();
@@ -32,13 +32,13 @@ impl World {
 
     /// Asserts that just these are announced in a moment, each as its path and its first rule.
     #[track_caller]
-    fn expect(&mut self, expected: &[&str]) {
+    pub(super) fn expect(&mut self, expected: &[&str]) {
         self.run(MOMENT);
         let brief = |announcement: crate::watch::announcement::Announcement| {
             let report = announcement.report.as_ref();
             let result = report
                 .map_or("removed", |report| report.findings.first().map_or("valid", |first| &first.rule));
-            format!("{} {result}", announcement.path.display())
+            format!("{} {result}", crate::paths::shown(&announcement.path))
         };
         let mut found: Vec<String> = self.printed.drain(..).map(brief).collect();
         found.sort();

@@ -55,6 +55,7 @@ fn the_state_comes_to_equal_a_fresh_check_and_each_change_is_announced() {
             config.watch.reconcile = has_hard_links.then_some(RECONCILE);
         });
         let mut world = World::new(seed, settings);
+        world.files().hides_writers = seed % 5 == 4;
         [MOUNT_POINT, "/one", "/two", "/outside"]
             .iter()
             .for_each(|path| world.files().make_directories(path));

@@ -101,7 +101,8 @@ impl<'a> State<'a> {
     fn changed_under<'p>(&'p self, tree: &'p Path) -> impl Iterator<Item = &'p Path> {
         let later =
             self.changes.rows.range(tree.as_os_str().to_owned()..).map(|(directory, _)| Path::new(directory));
-        let near = later.take_while(move |directory| paths::bytes(directory).starts_with(paths::bytes(tree)));
+        let near =
+            later.take_while(move |directory| paths::bytes(directory).starts_with(&paths::bytes(tree)));
         near.filter_map(move |directory| directory.strip_prefix(tree).ok())
     }
 

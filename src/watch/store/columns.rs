@@ -1,5 +1,6 @@
 //! Reads the state's columns as our own types.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use rusqlite::types::Type;
@@ -19,7 +20,7 @@ pub(super) const ROW: &str = "size, inode, modified, changed, companions, settin
                               revision, announced, digest, hash, sound_hash, report, accepted";
 
 /// The directory and the name under which a path is stored.
-pub(super) fn key(path: &Path) -> (&[u8], &[u8]) {
+pub(super) fn key(path: &Path) -> (Cow<'_, [u8]>, Cow<'_, [u8]>) {
     let (directory, name) = state::split(path);
     (paths::bytes(directory.as_ref()), paths::bytes(name.as_ref()))
 }
@@ -49,7 +50,7 @@ pub(super) fn read_row(row: &rusqlite::Row<'_>) -> Result<Row> {
 }
 
 pub(super) fn path_at(row: &rusqlite::Row<'_>, index: usize) -> Result<PathBuf> {
-    Ok(paths::from_bytes(row.get_ref(index)?.as_blob()?).to_owned())
+    Ok(paths::from_bytes(row.get_ref(index)?.as_blob()?).into_owned())
 }
 
 pub(super) fn joined_path(row: &rusqlite::Row<'_>) -> Result<PathBuf> {

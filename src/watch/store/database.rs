@@ -67,7 +67,7 @@ impl Database {
             // Even a reader has to make the log's files. Without a log nothing is writing, so it can do without.
             Err(OpenError::Other(_)) if !for_writing && !beside(&real_path(path), "-wal").exists() => {
                 let uri =
-                    format!("file:{}?immutable=1", percent_encode(paths::bytes(path), NON_ALPHANUMERIC));
+                    format!("file:{}?immutable=1", percent_encode(&paths::bytes(path), NON_ALPHANUMERIC));
                 database = Self::connect(uri.as_ref(), access | OpenFlags::SQLITE_OPEN_URI)?;
                 database.version()
             }

@@ -23,7 +23,7 @@ pub(super) fn real_path(state: &Path) -> PathBuf {
     let follow = |path: &PathBuf| Some(paths::directory_of(path).join(path.read_link().ok()?));
     let last =
         std::iter::successors(Some(state.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default();
-    let directory = paths::directory_of(&last).canonicalize().ok();
+    let directory = paths::real(paths::directory_of(&last)).ok();
     directory.zip(last.file_name()).map_or(last.clone(), |(directory, name)| directory.join(name))
 }
 
@@ -43,7 +43,8 @@ pub(super) fn lock(file: &Path, state: &Path) -> Result<File> {
     let cannot =
         || format!("cannot keep the state in {}; name another file with --state", paths::shown(state));
     state_files::create_private_directory(paths::directory_of(file)).with_context(cannot)?;
-    let file = File::options().create(true).append(true).open(file).with_context(cannot)?;
+    // Windows locks no file that is only open for appending.
+    let file = File::options().create(true).read(true).append(true).open(file).with_context(cannot)?;
     for _ in 0..LOCK_ATTEMPTS {
         match file.try_lock() {
             Ok(()) => return Ok(file),
@@ -77,7 +78,9 @@ pub(crate) fn is_in_use_elsewhere(state: &Path) -> bool {
 
 /// Makes a running daemon read what `accept` has written.
 pub(crate) fn wake(state: &Path) {
-    let _no_daemon = File::options().append(true).open(lock_path(state));
+    // Closing it raises an event on Linux. Elsewhere it has to change.
+    let opened = File::options().append(true).open(lock_path(state));
+    let _no_daemon = opened.and_then(|file| file.set_modified(SystemTime::now()));
 }
 
 /// Renames these files of the state to a name that says `why`, and returns that name.

@@ -181,8 +181,7 @@ impl Store {
     }
 
     pub(crate) fn own_files(&self) -> OwnFiles {
-        let directory =
-            location::default_directory().ok().and_then(|directory| directory.canonicalize().ok());
+        let directory = location::default_directory().ok().and_then(|directory| paths::real(&directory).ok());
         OwnFiles::new(&self.path, directory.filter(|directory| self.path.starts_with(directory)))
     }
 }

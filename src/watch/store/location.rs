@@ -35,7 +35,7 @@ pub(crate) fn default_path(roots: &Roots) -> Result<PathBuf> {
         return Ok(path.clone());
     }
     // Named after the roots, so that two daemons that start together meet at one lock.
-    let names: Vec<&[u8]> = roots.paths().map(paths::bytes).collect();
+    let names: Vec<_> = roots.paths().map(paths::bytes).collect();
     let (directory, mut hash) = (default_directory()?, xxhash_rust::xxh3::xxh3_64(&names.join(&0)));
     loop {
         let path = directory.join(format!("{hash:016x}.db"));

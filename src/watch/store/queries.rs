@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rusqlite::params;
@@ -18,7 +18,7 @@ use crate::watch::state::{
     CHECK_AGAIN, Known, KnownMount, OutboxEntry, Row, SavedState, ScrubProgress, Sink,
 };
 
-const SEPARATOR: u8 = MAIN_SEPARATOR as u8;
+const SEPARATOR: u8 = b'/';
 
 impl Database {
     /// The files with findings.
@@ -57,7 +57,7 @@ impl SavedState for Database {
     /// Hops from one subdirectory to the next, and so does not read every file's row.
     fn subdirectories(&self, directory: &Path) -> Result<BTreeSet<PathBuf>> {
         let inside = directory.join("");
-        let (inside, mut found) = (paths::bytes(&inside), BTreeSet::new());
+        let (inside, mut found) = (&*paths::bytes(&inside), BTreeSet::new());
         let mut from = [inside, &[0]].concat();
         while let Some(next) = self.next_directory(&from)?
             && let Some(rest) = next.strip_prefix(inside)
@@ -72,7 +72,7 @@ impl SavedState for Database {
 
     fn has_files_under(&self, directory: &Path) -> Result<bool> {
         let inside = directory.join("");
-        let (directory, inside) = (paths::bytes(directory), paths::bytes(&inside));
+        let (directory, inside) = (&*paths::bytes(directory), &*paths::bytes(&inside));
         Ok(self.next_directory(directory)?.is_some_and(|next| next == directory)
             || self.next_directory(inside)?.is_some_and(|next| next.starts_with(inside)))
     }
@@ -132,7 +132,7 @@ impl SavedState for Database {
             [],
             |row| {
                 let position =
-                    row.get_ref(1)?.as_blob_or_null()?.map(|bytes| paths::from_bytes(bytes).to_owned());
+                    row.get_ref(1)?.as_blob_or_null()?.map(|bytes| paths::from_bytes(bytes).into_owned());
                 Ok(ScrubProgress { began: row.get(0)?, position })
             },
         )?)

@@ -1,15 +1,29 @@
-//! The daemon, with real inotify. A test waits for events, never for time to pass; to show that something is
-//! not announced, it waits for something that must come later.
+//! The daemon, with real file events. A test waits for events, never for time to pass; to show that something is
+//! not announced, it waits for something that must come later. Only `portable` runs on every system.
 
+#![cfg_attr(not(target_os = "linux"), allow(dead_code))]
+
+mod portable;
+
+#[cfg(target_os = "linux")]
 mod archives;
+#[cfg(target_os = "linux")]
 mod history;
+#[cfg(target_os = "linux")]
 mod names;
+#[cfg(target_os = "linux")]
 mod operating;
+#[cfg(target_os = "linux")]
 mod restarts;
+#[cfg(target_os = "linux")]
 mod settling;
+#[cfg(target_os = "linux")]
 mod storm;
+#[cfg(target_os = "linux")]
 mod systemd;
+#[cfg(target_os = "linux")]
 mod trees;
+#[cfg(target_os = "linux")]
 mod volumes;
 
 use std::io::{BufRead, BufReader, Read, Write};
@@ -19,6 +33,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::Duration;
 
+#[cfg(unix)]
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 
@@ -123,10 +138,12 @@ impl<'a> Daemon<'a> {
         (response[9..12].to_owned(), response.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
 
+    #[cfg(unix)]
     fn signal(&self, signal: Signal) {
         kill_process(Pid::from_child(&self.child), signal).unwrap();
     }
 
+    #[cfg(unix)]
     #[track_caller]
     fn stop(mut self) {
         self.signal(Signal::TERM);

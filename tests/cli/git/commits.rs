@@ -1,7 +1,5 @@
 //! `--rev` and `--range`, and merges.
 
-use std::os::unix::fs::symlink;
-
 use super::*;
 
 #[test]
@@ -34,7 +32,7 @@ fn a_range_starts_at_the_merge_base_which_is_the_accepted_version() {
     commit(&scratch, "grows", &dictionary(50));
     scratch.git("checkout -q topic");
     scratch.git("mv moved renamed");
-    fs::set_permissions(scratch.path("old"), fs::Permissions::from_mode(0o755)).unwrap();
+    set_mode(scratch.path("old"), 0o755);
     commit(&scratch, "renamed", &dictionary(99));
     commit(&scratch, "lost", b"text");
     commit(&scratch, "grows", &dictionary(7));
@@ -77,6 +75,7 @@ fn a_sha256_repository_works_from_its_first_commit() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn what_is_passed_over_is_counted() {
     let scratch = committed(&[("out/a", &damaged()), ("notes", b"text")]);
     symlink("out/a", scratch.path("link")).unwrap();

@@ -1,7 +1,5 @@
 //! Unchanged files whose companions change.
 
-use std::os::unix::fs::symlink;
-
 use super::*;
 
 /// Asserts that the hook, and then a range, report this rule on this file.
@@ -24,6 +22,7 @@ fn database() -> Scratch {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn a_text_behind_a_link_in_another_directory_is_followed() {
     let scratch = database();
     scratch.write("texts/all", sample("xpat/db.txt"));
@@ -75,6 +74,7 @@ fn a_companion_that_git_tracks_never_comes_from_the_disk() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn a_changed_scanner_rechecks_its_tables_and_other_sources_read_nothing() {
     if !has_tool("flex --version") {
         return;

@@ -8,7 +8,6 @@ mod managers;
 mod pushes;
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 
 use crate::support::*;
 
@@ -42,7 +41,7 @@ fn check_in(scratch: &Scratch, directory: &str, arguments: &str) -> Run {
 
 fn write_script(scratch: &Scratch, name: &str, text: &str) {
     scratch.write(name, text);
-    fs::set_permissions(scratch.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    set_mode(scratch.path(name), 0o755);
 }
 
 fn object_id(scratch: &Scratch, revision: &str) -> String {

@@ -191,5 +191,5 @@ fn is_slash(byte: &u8) -> bool {
 }
 
 fn is_name(name: &[u8]) -> bool {
-    !matches!(name, b"" | b"." | b"..") && !name.iter().any(is_slash)
+    !matches!(name, b"" | b"." | b"..") && !name.iter().any(|&byte| std::path::is_separator(byte.into()))
 }
