@@ -11,8 +11,9 @@ use super::layout::Layout;
 use super::loader::Companions;
 use super::manifest::Hashers;
 use super::record::{Cause, Excerpt, Report};
-use super::subject::{Outcome, Subject};
+use super::subject::{Origin, Outcome, Subject};
 use crate::damage;
+use crate::formats::companions::CompanionKind;
 use crate::formats::file_format::Streaming;
 use crate::formats::{Context, Decoded, Format, Model, Probe};
 use crate::policy::Scope;
@@ -117,6 +118,13 @@ impl Decoding<'_> {
         report.add_decoded(self.scope, &decoded.findings);
         if let Some(companions) = self.companions.as_ref().filter(|_| context.file_name.is_some()) {
             report.notes.extend_from_slice(companions.set.notes());
+        }
+        let names_files = |kind: &&CompanionKind| kind.names_files && kind.has_suffix(self.subject.path);
+        if self.subject.origin == Origin::Named && format.spec().companion_kinds().iter().any(names_files) {
+            report.notes.push(
+                "the files that it lists are checked apart; name their directory to check them all"
+                    .to_owned(),
+            );
         }
         if report.findings.iter().any(|finding| format.spec().may_be_accident(&finding.rule)) {
             report.cause = self.diagnose(decoded, input, context)?.map(Cause::from);

@@ -16,7 +16,7 @@ use crate::source::{Content, Memory};
 
 #[derive(Debug, Args)]
 pub(super) struct OneFile {
-    /// The file, a member such as app.zip!/words.fsa, or - for standard input
+    /// The file, a member such as app.zip!/words, or - for standard input
     #[arg(value_name = "FILE")]
     pub path: PathBuf,
     #[command(flatten)]

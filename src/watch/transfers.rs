@@ -15,7 +15,7 @@ pub(super) fn is_temporary(path: &Path) -> bool {
 }
 
 /// Whether the temporary file will be renamed to `path`. It may have a random part among the parts of that name,
-/// as in `a.Xk3_9fQz.fsa.part`.
+/// as in `a.Xk3_9fQz.bin.part`.
 pub(super) fn will_replace(temporary: &Path, path: &Path) -> bool {
     let mut parts = name(temporary).split(|&byte| byte == b'.');
     temporary.parent() == path.parent()
@@ -32,11 +32,11 @@ mod tests {
 
     #[test]
     fn tells_temporary_names_and_what_they_will_become() {
-        for name in ["a.fsa.part", "a.Xk3_9fQz.fsa.part", ".a.fsa.Ab12Cd", "a.fsa.crdownload"] {
+        for name in ["a.bin.part", "a.Xk3_9fQz.bin.part", ".a.bin.Ab12Cd", "a.bin.crdownload"] {
             let temporary = &Path::new("/d").join(name);
-            assert!(is_temporary(temporary) && will_replace(temporary, Path::new("/d/a.fsa")), "{name}");
-            assert!(["/d/b.fsa", "/e/a.fsa"].iter().all(|other| !will_replace(temporary, Path::new(other))));
+            assert!(is_temporary(temporary) && will_replace(temporary, Path::new("/d/a.bin")), "{name}");
+            assert!(["/d/b.bin", "/e/a.bin"].iter().all(|other| !will_replace(temporary, Path::new(other))));
         }
-        assert!(["a.fsa", "a.tables", ".a.fsa", "part"].iter().all(|name| !is_temporary(Path::new(name))));
+        assert!(["a.bin", "a.tab", ".a.bin", "part"].iter().all(|name| !is_temporary(Path::new(name))));
     }
 }

@@ -6,6 +6,10 @@ use std::{env, fs};
 
 use crate::support::{Runnable, Scratch, brief};
 
+/// Rows that were labelled before `ptkq/result-type` existed. A debug build of Plotnik's VM panics on each module,
+/// because the value that it builds lacks the declared type.
+const MISTYPED: [&str; 3] = ["valid/rows.ptkq", "valid/r031-rows.ptkq", "valid/unsorted-entrypoints.ptkq"];
+
 #[test]
 fn every_manifest_row_gets_its_verdict_and_rule() {
     let Some(corpus) = env::var_os("FMTLINT_CORPUS").map(PathBuf::from) else {
@@ -18,7 +22,10 @@ fn every_manifest_row_gets_its_verdict_and_rule() {
         let text = fs::read_to_string(manifest.path()).unwrap();
         let mut lines = text.lines().map(|line| line.split('\t'));
         let columns = lines.next().unwrap();
-        for row in lines.map(|cells| columns.clone().zip(cells).collect::<HashMap<_, _>>()) {
+        for mut row in lines.map(|cells| columns.clone().zip(cells).collect::<HashMap<_, _>>()) {
+            if MISTYPED.contains(&row["path"]) {
+                row.extend([("verdict", "warning"), ("rule", "ptkq/result-type")]);
+            }
             let mut check = scratch.fmtlint("check --no-config --output-format jsonl");
             check
                 .args(row.get("dictionary").into_iter().flat_map(|&dictionary| ["--dictionary", dictionary]));

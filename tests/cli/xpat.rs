@@ -264,3 +264,11 @@ fn a_descriptor_is_as_nameless_as_standard_input() {
         Scratch::new().fmtlint(&format!("check {name}")).feed(&sample("xpat/db.rgn")).exits(0);
     }
 }
+
+#[test]
+fn a_dictionary_that_is_named_says_that_its_files_are_checked_apart() {
+    let scratch = Scratch::new();
+    scratch.write_database("");
+    scratch.run("check db.dd").exits(0).says("name their directory");
+    assert!(!scratch.run("check").out.contains("name their directory"));
+}

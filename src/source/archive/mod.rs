@@ -48,7 +48,7 @@ pub(crate) struct Archive {
     companions: OnceLock<BTreeMap<PathBuf, usize>>,
 }
 
-/// The path of a member: `app.zip!/dictionaries/x.fsa`.
+/// The path of a member: `app.zip!/data/file`.
 pub(crate) fn member_path(archive: &Path, name: &Path) -> PathBuf {
     paths::from_bytes(&[&*paths::bytes(archive), b"!/", &paths::bytes(name)].concat()).into_owned()
 }
