@@ -63,7 +63,11 @@ pub(super) fn identify<'a>(
         Some(format) => detected.filter(|claim| claim.format == format).or(Some(unmarked(format))),
         None => detected,
     };
-    let listed = formats_that_may_list(name, input.size).filter(|_| claim.is_none()).find_map(|format| {
+    let shown = claim.filter(|claim| claim.marked && required.is_none()).map(|claim| claim.format);
+    let may_differ = |&format: &Format| {
+        claim.is_none() || shown.is_some_and(|it| it != format) && format.has_customary_name(name)
+    };
+    let listed = formats_that_may_list(name, input.size).filter(may_differ).find_map(|format| {
         let companions = subject.tree.companions(format, scope, dependencies).ok()??;
         companions.set.lists_file().then_some((format, companions))
     });
@@ -73,7 +77,8 @@ pub(super) fn identify<'a>(
     let expectations = [
         (required, Ground::Setting),
         (listed.as_ref().map(|&(format, _)| format), Ground::Companion),
-        (claim.map(|claim| claim.format).or_else(by_name), Ground::Name),
+        (claim.map(|claim| claim.format), Ground::Name),
+        (by_name().filter(|_| claim.is_none() || shown.is_some()), Ground::Name),
         (previous, Ground::History),
     ];
     let mut expectations =
@@ -86,11 +91,19 @@ pub(super) fn identify<'a>(
         let is_missed = is_expected || is_named || subject.previous.is_some();
         return Ok(if is_missed { Identity::LfsPointer { size } } else { Identity::Unknown });
     }
-    if is_expected
-        && !detected.is_some_and(|claim| claim.marked)
+    let wrong = || match shown {
+        Some(format) => Some(wrong_content::another_format(format)),
+        None if detected.is_some_and(|claim| claim.marked) => None,
+        None => wrong_content::identify(&input.probe(name)),
+    };
+    // A change from one of our formats to another is `file/format-lost`.
+    let is_broken = |expected: &Expectation| {
+        shown.is_none_or(|shown| expected.format != shown && expected.ground != Ground::History)
+    };
+    if expectations.clone().any(|expected| is_broken(&expected))
         && scope.level(file::WRONG_CONTENT.id, Some(file::WRONG_CONTENT.severity)).is_some()
-        && let Some(wrong) = wrong_content::identify(&input.probe(name))
-        && let Some(expected) = expectations.find(|expected| expected.promise() >= wrong.needs)
+        && let Some(wrong) = wrong()
+        && let Some(expected) = expectations.find(|it| is_broken(it) && it.promise() >= wrong.needs)
     {
         return Ok(Identity::Wrong(expected, wrong));
     }

@@ -124,3 +124,45 @@ fn with_the_rule_off_the_decoder_has_its_say_and_repair_gives_the_remedy() {
     scratch.check("--ignore file/wrong-content").exits(1).says("ptkq/magic");
     scratch.run("repair a.ptkq -o b").exits(1).says("an HTML page. Download the file again");
 }
+
+#[test]
+fn one_of_our_formats_does_not_pass_for_another() {
+    let scratch = Scratch::with(&[("a.ptkq", &sound()), ("a.idx", &sound()), ("pinned.ptkq", &sound())]);
+    scratch.write("fmtlint.toml", "[[override]]\npaths = ['pinned.*']\nformat = 'fsa'");
+    scratch.write_database("db");
+    scratch.write("db/db.rgn", sound());
+    scratch
+        .check("a.ptkq a.idx pinned.ptkq db/db.rgn")
+        .gives(&[
+            "a.ptkq error file/wrong-content",
+            "a.idx valid",
+            "pinned.ptkq valid",
+            "db/db.rgn error file/wrong-content",
+        ])
+        .says("its name promises ptkq, but the file is fsa");
+}
+
+#[test]
+fn a_file_behind_stray_text_or_in_a_rare_encoding_is_named() {
+    for (bytes, words) in [
+        ([b"\n", &sound()[..]].concat(), "fsa behind stray text, which ends at byte 1"),
+        ([b"<b>Warning</b>: x\n", &sound()[..]].concat(), "ends at byte 18"),
+        (b"\x78\x9c\x03\0\0\0\0\x01".to_vec(), "zlib"),
+        (b"i$=83y=00=00=00=00".to_vec(), "quoted-printable"),
+        (b"0000000 2469 7983\n0000020 0000\n".to_vec(), "`od`"),
+        (b"Too many requests, please try again later.".to_vec(), "a server's error message"),
+    ] {
+        Scratch::with(&[("a.fsa", &bytes)]).check("").gives(&["a.fsa error file/wrong-content"]).says(words);
+    }
+}
+
+#[test]
+fn what_has_no_header_is_not_called_cut() {
+    let blanked: Vec<u8> = sound().iter().map(|&byte| if byte == 0 { b' ' } else { byte }).collect();
+    let scratch = Scratch::with(&[("a.fsa", &blanked)]);
+    scratch.write_database("");
+    scratch.write("db.rgn", "junk\n");
+    for name in ["a.fsa", "db.rgn"] {
+        assert!(scratch.check(name).exits(1).record()["cause"].is_null(), "{name}");
+    }
+}

@@ -4,12 +4,14 @@ use infer::{MatcherType, archive};
 
 use super::text::is_text;
 use super::{DOWNLOAD_AGAIN, RESTORE, WrongContent};
-use crate::formats::Probe;
 use crate::formats::file_format::Promise;
+use crate::formats::{Probe, Recognition};
 
 const APPLE_DOUBLE: &[u8] = b"\0\x05\x16\x07";
 /// A shorter run may be an honest count of nothing.
 const FEWEST_BLANK: u64 = 16;
+/// How much stray text is searched for the start of a file.
+const LONGEST_STRAY_TEXT: usize = 2048;
 
 const UNPACK: &str =
     "Unpack the file, or add the archive's own ending to its name. `curl --compressed` unpacks a download.";
@@ -76,6 +78,10 @@ pub(super) fn wrapper(probe: &Probe<'_>) -> Option<WrongContent> {
         _ if head.starts_with(b"bplist") && has(b"NSURLNameKey") => {
             ("an iCloud placeholder", "Make iCloud download the file, and keep it on this machine.")
         }
+        [0x78, 0x01 | 0x5e | 0x9c | 0xda, ..] if !is_text(head) => {
+            let found = WrongContent::new("compressed by zlib", "Unpack the file with `pigz -dz`.");
+            return Some(found.needing(Promise::Likely));
+        }
         _ if is_chunked(probe) => ("an HTTP body that is still in chunks", DOWNLOAD_AGAIN),
         _ if has_mail_headers()
             && (has(b"\nContent-Disposition:") || has(b"\nContent-Transfer-Encoding:")) =>
@@ -89,6 +95,21 @@ pub(super) fn wrapper(probe: &Probe<'_>) -> Option<WrongContent> {
         _ => return blank(probe),
     };
     Some(WrongContent::new(what, remedy))
+}
+
+/// A script that prints a blank line or a warning before it sends the file.
+pub(super) fn after_text(probe: &Probe<'_>) -> Option<WrongContent> {
+    let text = probe.head.iter().position(|&byte| !is_text(&[byte]))?.min(LONGEST_STRAY_TEXT);
+    let (stray, format) = (1..=text).find_map(|stray| {
+        let head = &probe.head[stray..];
+        let (format, claim) = Probe::ends(b"", probe.size - stray as u64, head, &[]).detect()?;
+        (claim == Recognition::Signature).then_some((stray, format))
+    })?;
+    let what = format!("{format} behind stray text, which ends at byte {stray}");
+    Some(WrongContent::new(
+        what,
+        "Remove the text, and make the program that sent the file print nothing else.",
+    ))
 }
 
 /// The size of the first chunk comes first, and an empty chunk last.

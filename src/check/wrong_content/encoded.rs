@@ -3,8 +3,8 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::WrongContent;
 use super::text::{Text, is_text};
+use super::{RESTORE, WrongContent};
 use crate::formats::file_format::Promise;
 use crate::formats::{Probe, Recognition};
 use crate::text::Quoted;
@@ -34,6 +34,14 @@ pub(super) fn bytes_as_text(text: &Text) -> Option<WrongContent> {
             ("a data URL", "Decode what follows the comma with `base64 -d`.")
         }
         _ if start.starts_with("U2FsdGVkX1") => ("encrypted by OpenSSL or transcrypt", "Decrypt the file."),
+        _ if start.contains("=00=00=00") => {
+            let found =
+                WrongContent::new("encoded as quoted-printable", "Save the attachment again, decoded.");
+            return Some(found.needing(Promise::Likely));
+        }
+        _ if start.starts_with("0000000 ") && start.contains("\n0000020 ") => {
+            return Some(WrongContent::new("a dump by `od`", RESTORE).needing(Promise::Likely));
+        }
         _ => return printed_object(text).or_else(|| decodable(start)),
     };
     Some(WrongContent::new(what, remedy))

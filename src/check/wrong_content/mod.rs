@@ -9,8 +9,8 @@ mod web;
 
 pub(super) use binary::{is_apple_double, is_archive};
 
-use crate::formats::Probe;
 use crate::formats::file_format::Promise;
+use crate::formats::{Format, Probe};
 
 /// What a file plainly is.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,6 +36,11 @@ impl WrongContent {
     }
 }
 
+/// One of our formats in the place of another.
+pub(super) fn another_format(format: Format) -> WrongContent {
+    WrongContent::new(format.name(), RESTORE).needing(Promise::Likely)
+}
+
 /// What the file is, if that is plain. It must not show one of our formats.
 pub(super) fn identify(probe: &Probe<'_>) -> Option<WrongContent> {
     let head = &probe.head[..probe.head.len().min(Probe::WINDOW)];
@@ -50,5 +55,8 @@ pub(super) fn identify(probe: &Probe<'_>) -> Option<WrongContent> {
         let found = text::conflict(&text, &ends).or_else(|| text::stand_in(&text, probe.name));
         found.or_else(|| web::response(&text)).or_else(|| encoded::bytes_as_text(&text))
     };
-    binary::wrapper(&ends).or_else(as_text).or_else(|| binary::other(&ends))
+    binary::wrapper(&ends)
+        .or_else(|| binary::after_text(&ends))
+        .or_else(as_text)
+        .or_else(|| binary::other(&ends))
 }

@@ -89,20 +89,25 @@ fn json(text: &Text, start: &str) -> Option<WrongContent> {
     if !(if text.is_whole { is_valid() } else { is_object() }) {
         return None;
     }
-    Some(if ["download_url", "git_url", "blob_id"].iter().any(has_key) {
-        WrongContent::new(
-            "a JSON description of the file, from a hosting site's API",
-            "Download the raw file, not its description.",
-        )
-    } else if ["doc_id", "resource_id"].iter().any(has_key) {
-        WrongContent::new("a Google Drive placeholder", "Download the file from Google Drive.")
-            .needing(Promise::Likely)
-    } else if text.is_whole && ["error", "errors", "message", "detail", "statuscode"].iter().any(has_key) {
-        let what = format!("a server's error message in JSON: {}", Quoted(start.trim_end().as_bytes()));
-        WrongContent::new(what, DOWNLOAD_AGAIN).needing(strength(&lower))
-    } else {
-        WrongContent::new("a JSON document", RESTORE).needing(Promise::Certain)
-    })
+    Some(
+        if ["download_url", "git_url", "blob_id"].iter().any(has_key)
+            || ["sha", "content"].iter().all(has_key)
+        {
+            WrongContent::new(
+                "a JSON description of the file, from a hosting site's API",
+                "Download the raw file, not its description.",
+            )
+        } else if ["doc_id", "resource_id"].iter().any(has_key) {
+            WrongContent::new("a Google Drive placeholder", "Download the file from Google Drive.")
+                .needing(Promise::Likely)
+        } else if text.is_whole && ["error", "errors", "message", "detail", "statuscode"].iter().any(has_key)
+        {
+            let what = format!("a server's error message in JSON: {}", Quoted(start.trim_end().as_bytes()));
+            WrongContent::new(what, DOWNLOAD_AGAIN).needing(strength(&lower))
+        } else {
+            WrongContent::new("a JSON document", RESTORE).needing(Promise::Certain)
+        },
+    )
 }
 
 /// Such as `404: Not Found`. A sentence that merely holds those words is not one.
@@ -121,7 +126,10 @@ fn refusal(whole: &str) -> Option<WrongContent> {
     let needs = match REFUSALS.iter().find(|refusal| words.starts_with(*refusal)) {
         Some(_) if has_status => Promise::Weak,
         Some(&refusal)
-            if words == refusal || words == "ratelimitexceeded" || refusal == "upstreamconnecterror" =>
+            if words == refusal
+                || words == "ratelimitexceeded"
+                || words.contains("tryagain")
+                || refusal == "upstreamconnecterror" =>
         {
             Promise::Likely
         }

@@ -51,7 +51,9 @@ impl Accidents for Spec {
         if case.size() < header::LENGTH {
             return Some(Cut::AtLeast(promised));
         }
-        (!has_wrong_size(case).unwrap_or(false)).then_some(Cut::Exactly(promised))
+        // Where the reserved zeros are gone, the sizes before them are not to be believed.
+        let is_overwritten = case.bytes.get(108..240).is_some_and(|reserved| !reserved.contains(&0));
+        (!is_overwritten && !has_wrong_size(case).unwrap_or(false)).then_some(Cut::Exactly(promised))
     }
 
     /// The sparse tables are mostly zeros to begin with. So a run must have wiped out two or more entries of a

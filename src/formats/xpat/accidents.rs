@@ -124,7 +124,9 @@ impl Accidents for Spec {
             return None;
         }
         if size < HEADER_SIZE {
-            return Some(Cut::AtLeast(HEADER_SIZE));
+            // A header begins with a small number.
+            let is_header = case.bytes.iter().take(4).all(|&byte| byte < b' ');
+            return is_header.then_some(Cut::AtLeast(HEADER_SIZE));
         }
         Some(Cut::Described(match self.partial_item(case) {
             Some(item) if item.bytes == [DOS_END_OF_FILE] || !item.could_be_cut => return None,
