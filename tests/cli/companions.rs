@@ -65,6 +65,10 @@ fn a_source_beside_the_tables_counts_only_if_it_is_their_scanner() {
     assert_eq!(scratch.check("a.tables").record(), alone);
     scratch.write("a.c", &scanner()[..scanner().len() - 40]);
     scratch.check("a.tables").exits(0).says("the scanner a.c is unusable: it lacks YYTABLES_NAME");
+    scratch.write("a.c", "#define FLEX_SCANNER\n#define YY_FLEX_MAJ");
+    scratch.check("a.tables").exits(0).says("the scanner a.c is unusable: it lacks the label yy_match");
+    scratch.write("a.c", stale_scanner().encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    scratch.check("a.tables").gives(&["a.tables error flex/scanner-constant"]);
     let for_others = stale_scanner().replace("yytables", "zztables");
     scratch.write("a.c", &for_others);
     scratch.run("check a.tables").exits(0).says(r#"it loads the set "zztables", which is not here"#);

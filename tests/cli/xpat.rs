@@ -272,3 +272,19 @@ fn a_dictionary_that_is_named_says_that_its_files_are_checked_apart() {
     scratch.run("check db.dd").exits(0).says("name their directory");
     assert!(!scratch.run("check").out.contains("name their directory"));
 }
+
+#[test]
+fn a_backup_of_the_dictionary_does_not_stand_in_for_it() {
+    let scratch = database();
+    scratch.write("data/a-old.dd", scratch.read("data/db.dd"));
+    scratch.run("check data/db.idx").exits(0).says(r#"checked against "db.dd"; to use "a-old.dd""#);
+    edit(&scratch, "data/db.dd", "<Count>", "<Count>9");
+    scratch.check("data/db.rgn").exits(1);
+}
+
+#[test]
+fn an_emptied_text_is_named() {
+    let scratch = database();
+    scratch.write("data/db.txt", "");
+    scratch.check("data").exits(1).says("is empty, though its index is there");
+}

@@ -11,6 +11,7 @@ use super::dictionary::{Role, SIZE_LIMIT, base_name, recognise};
 use super::{DataDictionary, DatabaseFiles, FileType, header, reads_text};
 use crate::formats::companions::{Companion, CompanionKind, CompanionSet, Loaded, Loader};
 use crate::formats::{Context, Probe, Recognition, Text};
+use crate::text::Quoted;
 
 pub(super) static DICTIONARY: CompanionKind = CompanionKind {
     key: "dictionary",
@@ -82,7 +83,7 @@ fn of_dictionary(file: &Path, loader: &dyn Loader) -> Database {
     Database { lists_file, ..Database::default() }
 }
 
-/// The database of the dictionary that the user named, or else of the first beside the file that lists it.
+/// The database of the dictionary that the user named, or else of one beside the file that lists it.
 fn of_member(file: &Path, loader: &dyn Loader) -> io::Result<Database> {
     let is_relevant = |loaded: &Loaded| {
         loaded
@@ -90,11 +91,13 @@ fn of_member(file: &Path, loader: &dyn Loader) -> io::Result<Database> {
             .is_none_or(|found| names_in_any_case(&found, name(file)).next().is_some())
     };
     let named = loader.named(&DICTIONARY);
-    let candidates = match (named, file.parent()) {
+    let mut candidates = match (named, file.parent()) {
         (Some(named), _) => vec![loader.load(&DICTIONARY, named).required(&DICTIONARY)?],
         (None, Some(directory)) => loader.load_all(&DICTIONARY, directory, &is_relevant),
         (None, None) => Vec::new(),
     };
+    // A backup of the dictionary lists the same files.
+    candidates.sort_by_key(|loaded| loaded.path.file_stem() != file.file_stem());
     let usable = || candidates.iter().filter_map(|loaded| Some((loaded, loaded.get::<DataDictionary>()?)));
     let exact = usable().find(|(_, found)| found.lists(name(file))).map(|usable| (usable, None));
     let renamed =
@@ -109,7 +112,14 @@ fn of_member(file: &Path, loader: &dyn Loader) -> io::Result<Database> {
     let mut texts =
         dictionary.text_path().into_iter().flat_map(|written| places(written, &loaded.path, loader));
     let text = texts.find_map(|path| loader.size(&path).ok().map(|size| (path, size)));
-    Ok(Database { dictionary: Some(dictionary), lists_file, listed_name, text, ..Database::default() })
+    let other = usable().find(|(other, found)| other.path != loaded.path && found.lists(name(file)));
+    let notes = Vec::from_iter(other.map(|(other, _)| {
+        let [used, other] = [loaded, other].map(|it| Quoted(name(&it.path)));
+        format!(
+            "it was checked against {used}; to use {other}, which lists it too, name that with --dictionary"
+        )
+    }));
+    Ok(Database { dictionary: Some(dictionary), lists_file, listed_name, text, files: None, notes })
 }
 
 /// The name in another letter case that the dictionary has for the file, unless that is a file of its own.

@@ -62,13 +62,19 @@ pub enum ScannerError {
 }
 
 impl ScannerSource {
-    /// Reads the source, with or without `#line` and with any line endings.
+    /// Reads the source, with or without `#line` and with any line endings, in ASCII or UTF-16.
     pub fn parse(bytes: &[u8]) -> Result<Self, ScannerError> {
         use ScannerError::*;
-        memmem::find(bytes, b"FLEX_SCANNER").ok_or(NotGenerated)?;
-        let text: Vec<u8> = bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
-        let text = after(&text, "#defineFLEX_SCANNER").ok_or(NotGenerated)?;
-        let (head, rest) = split(text, "yytbl_dmapyydmap[]=").ok_or(LoadsNoTables)?;
+        let marks: [&[u8]; 2] = [b"FLEX_SCANNER", b"F\0L\0E\0X\0_\0S\0"];
+        marks.iter().find_map(|mark| memmem::find(bytes, mark)).ok_or(NotGenerated)?;
+        // Without its zeros, UTF-16 reads as ASCII.
+        let text: Vec<u8> =
+            bytes.iter().copied().filter(|&byte| byte != 0 && !byte.is_ascii_whitespace()).collect();
+        let (before, text) = split(&text, "#defineFLEX_SCANNER").ok_or(NotGenerated)?;
+        let (head, rest) = split(text, "yytbl_dmapyydmap[]=").ok_or_else(|| {
+            let is_whole = after(text, "yy_match:").or(after(before, "HEADER_H")).is_some();
+            if is_whole { LoadsNoTables } else { Lacks("the label yy_match") }
+        })?;
         let (map, rest) = split(rest, ";").ok_or(Lacks("the end of yydmap"))?;
         let rest = after(rest, "yy_match:").ok_or(Lacks("the label yy_match"))?;
         let (matcher, rest) = split(rest, "switch(yy_act)").ok_or(Lacks("the switch on yy_act"))?;

@@ -22,6 +22,7 @@ pub struct DatabaseFiles {
 #[derive(Debug, Clone)]
 enum Location {
     AsWritten,
+    Empty,
     /// Under another path, which differs in the way described.
     Misnamed(Vec<u8>, &'static str),
     /// Beside the dictionary, while its absolute path leads to no file or to another.
@@ -104,6 +105,7 @@ fn locate(written: &[u8], size: impl Fn(&[u8]) -> io::Result<u64>) -> Location {
     let mut failure = Location::Missing;
     for (path, difference) in candidates(written) {
         match size(&path) {
+            Ok(0) if path == written => return Location::Empty,
             Ok(_) if path == written => return Location::AsWritten,
             Ok(_) if !difference.is_empty() => return Location::Misnamed(path, difference),
             Ok(beside) if size(written).is_ok_and(|size| size == beside) => return Location::AsWritten,
@@ -119,7 +121,10 @@ fn locate(written: &[u8], size: impl Fn(&[u8]) -> io::Result<u64>) -> Location {
 fn report(entry: &FileEntry, location: &Location, is_built: bool, findings: &mut Findings) {
     let (role, path) = (entry.role.name(), Quoted(&entry.path));
     let (rule, fault) = match location {
-        Location::AsWritten => return,
+        Location::Empty if entry.role == Role::Text && is_built => {
+            (rule::MISSING_FILE, "is empty, though its index is there".to_owned())
+        }
+        Location::AsWritten | Location::Empty => return,
         Location::Misnamed(found, difference) => {
             (rule::DD_PATH, format!("is missing, but {:.256} exists: {difference}", Quoted(found)))
         }
