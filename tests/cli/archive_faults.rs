@@ -143,3 +143,15 @@ fn a_name_of_any_length_is_not_held() {
     archive[148..157].copy_from_slice(fields.as_bytes());
     Scratch::with(&[("a.tgz", &gzip(&archive))]).check("a.tgz").gives(&["a.tgz error file/archive-limit"]);
 }
+
+#[test]
+fn what_is_not_one_whole_archive_says_so() {
+    let one = zip(&[(b"a.fsa", &sound())]);
+    let mut last_part = one.clone();
+    last_part[one.len() - 18] = 1;
+    let scratch = Scratch::with(&[("joined.zip", &one.repeat(2)), ("split.zip", &last_part)]);
+    scratch.write("wide.zst", b"\x28\xb5\x2f\xfd\0\xa8\x09\0\0a");
+    scratch.check("joined.zip").exits(1).says("follows another");
+    scratch.check("split.zip").says("file/archive-unsupported").says("split");
+    scratch.check("wide.zst").says("file/archive-limit");
+}

@@ -244,3 +244,22 @@ fn members_are_compared_with_their_last_accepted_versions() {
     scratch.check("--range HEAD~..HEAD").gives(&expected);
     scratch.check("--rev HEAD a.zip --no-config").exits(0).gives(&expected[..1]);
 }
+
+#[test]
+fn a_staged_archive_is_opened_when_it_is_named() {
+    let scratch = Scratch::repository(&[("a.zip", &zip(&[(b"a.fsa", &damaged())]))]);
+    scratch.check("--staged").exits(0);
+    scratch.check("--staged a.zip").exits(1).says("fsa/checksum");
+}
+
+#[test]
+fn a_label_and_a_long_window_are_sound() {
+    let scratch = Scratch::with(&[("a.fsa", &sound())]);
+    shell(&scratch, "tar -V backup -cf a.tar a.fsa; gzip -k a.tar");
+    // One raw block in a frame whose window is 512 MiB, as `zstd --long=29` writes it from a pipe.
+    let block = (sound().len() as u32 * 8 + 1).to_le_bytes();
+    scratch.write("a.fsa.zst", [b"\x28\xb5\x2f\xfd\0\x98", &block[..3], &sound()].concat());
+    for name in ["a.tar", "a.tar.gz", "a.fsa.zst"] {
+        assert_eq!(scratch.check(name).exits(0).record()["verdict"], "valid");
+    }
+}

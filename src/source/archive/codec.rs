@@ -8,6 +8,8 @@ use lzma_rust2::XzReader;
 
 /// `xz -9` needs 65 MiB.
 const MOST_XZ_KIB: u32 = 1 << 20;
+/// The same 1 GiB, for `zstd --long`.
+const MOST_ZSTD_WINDOW_LOG: u32 = 30;
 
 pub(super) type Decoder = Box<dyn Read + Send>;
 
@@ -51,7 +53,11 @@ impl Codec {
             Self::Gzip => Joined::boxed(input, GzDecoder::new, GzDecoder::into_inner),
             Self::Bzip2 => Joined::boxed(input, BzDecoder::new, BzDecoder::into_inner),
             Self::Xz => Box::new(XzReader::new_mem_limit(input, true, MOST_XZ_KIB)),
-            Self::Zstd => Box::new(zstd::Decoder::with_buffer(input)?),
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(input)?;
+                decoder.window_log_max(MOST_ZSTD_WINDOW_LOG)?;
+                Box::new(decoder)
+            }
         })
     }
 }

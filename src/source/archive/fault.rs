@@ -44,7 +44,8 @@ impl From<io::Error> for Fault {
                 Self::new(file::UNREADABLE, format!("cannot read it: {why}"))
             }
             io::ErrorKind::UnexpectedEof => Self::cut(),
-            io::ErrorKind::OutOfMemory => {
+            // The zstd crate gives its errors only as text.
+            kind if kind == io::ErrorKind::OutOfMemory || text.contains("memory") => {
                 Self::new(file::ARCHIVE_LIMIT, format!("unpacking it needs too much memory: {why}"))
             }
             _ => Self::damaged(format_args!("the archive is damaged: {why}")),

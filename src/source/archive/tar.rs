@@ -78,6 +78,16 @@ fn check_end(stream: &mut Stream, is_empty: bool) -> Result<(), Fault> {
     Ok(())
 }
 
+/// `tar -V` leaves the size of its label blank, which the crate refuses.
+fn size_label(block: &mut [u8; BLOCK]) {
+    let mut header = tar::Header::from_byte_slice(block).clone();
+    if header.entry_type().as_byte() == b'V' && header.as_old().size == [0; 12] {
+        header.set_size(0);
+        header.set_cksum();
+        *block = *header.as_bytes();
+    }
+}
+
 /// The stream as the crate sees it. It would take a stream that just stops for a whole archive.
 struct Guarded<'a> {
     stream: &'a mut Stream,
@@ -90,6 +100,11 @@ impl Read for Guarded<'_> {
         let count = self.stream.read(buffer)?;
         if count == 0 && !buffer.is_empty() {
             return Err(Fault::cut().into());
+        }
+        if self.stream.position == BLOCK as u64
+            && let Ok(first) = (&mut buffer[..count]).try_into()
+        {
+            size_label(first);
         }
         let too_long =
             || Fault::new(file::ARCHIVE_LIMIT, "a member's name and attributes take more than 1 MiB");

@@ -19,6 +19,7 @@ use crate::source::Content;
 
 /// The end record with the longest comment, and some padding.
 const LONGEST_END: u64 = 128 << 10;
+const END_SIZE: u64 = 22;
 
 /// Where a member is, and how it is packed.
 #[derive(Debug, Clone, Copy)]
@@ -68,6 +69,13 @@ fn list(content: &Content, listing: &Listing<'_>, members: &mut Vec<Listed>) -> 
         rawzip::ErrorKind::MissingEndOfCentralDirectory => no_directory(),
         other => Fault::damaged(format_args!("the central directory is damaged: {other}")),
     };
+    // The second field of the end record is the number of its disk.
+    if matches!(end_record(content, content.size()).as_deref(), Some([_, _, _, _, 1..=0xfe, ..])) {
+        return Err(Fault::new(
+            file::ARCHIVE_UNSUPPORTED,
+            "it is the last part of a split archive; join the parts with `zip -s 0`",
+        ));
+    }
     let mut buffer = vec![0; rawzip::MAX_CENTRAL_DIRECTORY_RECORD_SIZE];
     let locator = ZipLocator::new().max_search_space(LONGEST_END);
     let archive = locator
@@ -109,7 +117,16 @@ fn list(content: &Content, listing: &Listing<'_>, members: &mut Vec<Listed>) -> 
     if is_inner {
         return Err(no_directory());
     }
+    if end_record(content, first).is_some() {
+        return Err(Fault::damaged("the archive follows another in the file, whose members no tool lists"));
+    }
     if archive.end_offset() > content.size() { Err(Fault::cut()) } else { Ok(()) }
+}
+
+/// The end record without a comment that ends at this offset.
+fn end_record(content: &Content, end: u64) -> Option<Vec<u8>> {
+    let start = Some(end).filter(|&end| end <= content.size())?.checked_sub(END_SIZE)?;
+    content.part(start, END_SIZE).ok().filter(|record| record.starts_with(b"PK\x05\x06"))
 }
 
 impl ZipEntry {
