@@ -14,6 +14,7 @@ use super::options::{BaselineOptions, Global, Reading, Selecting, real_file};
 use super::other_configs::OtherConfigs;
 use super::reporting::{ReportOptions, Reporting};
 use super::{Exit, file_list, path_arguments, progress};
+use crate::catalogue::file;
 use crate::check::baseline::{BaselineFilter, BaselineWriter};
 use crate::check::manifest::ManifestWriter;
 use crate::check::walk::WalkOptions;
@@ -87,6 +88,7 @@ impl Arguments {
         let mut reporting =
             Reporting::begin(&self.report, global, policy, roots.iter().chain(named.into_iter().flatten()))?;
         let (mut exit, mut flow) = (Exit::Clean, ControlFlow::Continue(()));
+        let mut differs = false;
         let mut take = |result, bar: &ProgressBar| {
             bar.inc(1);
             let (mut record, hash, is_trouble) = match result {
@@ -103,6 +105,7 @@ impl Arguments {
                 }
             };
             exit = exit.max(if is_trouble { Exit::Trouble } else { Exit::Clean });
+            differs |= record.report.has(file::DIGEST) || record.report.has(file::MISSING);
             other_configs.search_above(&record.path);
             filter.iter_mut().for_each(|filter| filter.filter(&mut record, hash));
             writer.iter_mut().for_each(|writer| writer.take(&mut record, hash));
@@ -134,7 +137,13 @@ impl Arguments {
         } else if let Some(writer) = writer {
             writer.finish().context("cannot write the baseline")?;
         }
-        if let Some(Err(error)) = manifest.map(ManifestWriter::finish) {
+        if let Some(path) = self.write_manifest.as_ref().filter(|path| differs && self.manifests.names(path))
+        {
+            let why =
+                "since it is the only record of what the files were; leave out --manifest to accept them";
+            global.complain("error", format_args!("{} was not written, {why}", paths::shown(path)));
+            exit = Exit::Trouble;
+        } else if let Some(Err(error)) = manifest.map(ManifestWriter::finish) {
             global.complain("error", error);
             exit = Exit::Trouble;
         }

@@ -1,6 +1,6 @@
 //! The flag that names a manifest.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -16,5 +16,10 @@ pub(super) struct ManifestOptions {
 impl ManifestOptions {
     pub(super) fn add_to(&self, flags: Flags) -> Flags {
         Flags { manifests: self.manifests.clone(), ..flags }
+    }
+
+    pub(super) fn names(&self, path: &Path) -> bool {
+        let Ok(real) = path.canonicalize() else { return false };
+        self.manifests.iter().any(|named| named.canonicalize().is_ok_and(|named| named == real))
     }
 }

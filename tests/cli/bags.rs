@@ -110,4 +110,6 @@ fn a_commit_that_touches_a_bag_verifies_it() {
     scratch.write("b/data/d/100%.txt", "other");
     scratch.git("add -A");
     assert_eq!(failures(scratch.check("--staged")), ["b/data/d/100%.txt error file/digest"]);
+    scratch.git("rm -qf b/data/d/100%.txt");
+    scratch.check("--staged").exits(1).says("file/missing");
 }

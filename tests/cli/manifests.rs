@@ -178,3 +178,13 @@ fn a_checksum_proves_the_cause_and_lets_repair_undo_it() {
     scratch.run("repair SUMS --manifest SUMS -o new").refuses("the manifest does not list SUMS");
     assert!(!scratch.path("new").exists());
 }
+
+#[test]
+fn a_manifest_that_shows_a_change_is_not_written_over() {
+    let scratch = listed();
+    scratch.check("--manifest SUMS --write-manifest ./SUMS").exits(0);
+    let old = scratch.read("SUMS");
+    scratch.write("d/b.txt", "other");
+    scratch.check("--manifest SUMS --write-manifest ./SUMS").exits(2).says("leave out --manifest");
+    assert_eq!(scratch.read("SUMS"), old);
+}

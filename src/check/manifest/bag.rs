@@ -23,6 +23,12 @@ pub(in crate::check) fn is_tag_file(name: &Path) -> bool {
     name == DECLARATION.as_bytes() || name == INFO.as_bytes() || manifest_name(name).is_some()
 }
 
+/// The directories of which the file would be payload or a tag file if they were bags, from the nearest.
+pub(in crate::check) fn possible_bags(path: &Path) -> impl Iterator<Item = &Path> {
+    let is_own = move |it: &&Path| if *it == path { is_tag_file(it) } else { it.ends_with(PAYLOAD) };
+    path.ancestors().filter(is_own).filter_map(Path::parent)
+}
+
 /// The algorithm in the name of a manifest, and whether it lists the payload.
 fn manifest_name(name: &[u8]) -> Option<(&[u8], bool)> {
     let stem = name.strip_suffix(b".txt")?;

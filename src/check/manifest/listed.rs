@@ -97,11 +97,7 @@ impl<'a, I: Iterator<Item = Entry>> Listed<'a, I> {
                 let below_root = parent.ancestors().take_while(|above| !self.roots.contains(above)).count();
                 parent.ancestors().take(below_root + 1).collect()
             }
-            Search::Around => {
-                let is_own =
-                    |it: &&Path| if *it == path { bag::is_tag_file(it) } else { it.ends_with(bag::PAYLOAD) };
-                path.ancestors().filter(is_own).filter_map(Path::parent).collect()
-            }
+            Search::Around => bag::possible_bags(path).collect(),
         };
         self.tried.retain(|directory| parent.starts_with(directory));
         found.retain(|directory| !self.tried.iter().any(|tried| tried == directory));

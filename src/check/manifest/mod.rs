@@ -10,7 +10,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(super) use self::bag::{DECLARATION, is_tag_file};
+pub(super) use self::bag::{DECLARATION, is_tag_file, possible_bags};
 pub(super) use self::hash::Hashers;
 pub(super) use self::listed::{Item, Listed, Search};
 pub(super) use self::places::Places;
