@@ -29,7 +29,9 @@ use super::record::Cause;
 use super::skip::Skip;
 use super::subject::{Origin, Outcome, Subject};
 use super::walk::{Entry, Status};
+use crate::paths;
 use crate::policy::Policy;
+use crate::source::archive::ArchiveKind;
 use crate::source::git::{Diff, GitTree, Occasion};
 use crate::source::{Content, FileKind, Tree};
 use crate::sync::lock;
@@ -47,6 +49,7 @@ pub(crate) struct Changes {
     reattributed: HashSet<PathBuf>,
     selection: Selection,
     named_origin: Origin,
+    opens_named_archives: bool,
     use_history: bool,
     from_pre_commit: bool,
     /// Many files share a text.
@@ -63,8 +66,12 @@ impl Changes {
 
     pub(super) fn entries(&self, policy: &Policy) -> impl Iterator<Item = Entry> + Send {
         self.files.iter().map(|(path, kind)| {
-            let origin =
-                if self.selection.roots.contains(path) { self.named_origin } else { Origin::Discovered };
+            let is_archive = || ArchiveKind::of_name(paths::bytes(path)).is_some();
+            let origin = match self.selection.roots.contains(path) {
+                true if self.opens_named_archives && is_archive() => Origin::Named,
+                true => self.named_origin,
+                false => Origin::Discovered,
+            };
             let status = match kind {
                 _ if origin != Origin::Named && policy.excludes_file(path) => Status::Skipped(Skip::Excluded),
                 FileKind::File => Status::ToCheck,

@@ -9,11 +9,12 @@ use super::history::Version;
 use super::prevention::ATTRIBUTES_FILE;
 use super::selection::{Request, Selection};
 use super::{Changes, advice, dependants, settings};
+use crate::check::manifest;
 use crate::check::subject::Origin;
 use crate::paths;
 use crate::policy::Policy;
-use crate::source::FileKind;
 use crate::source::git::{Base, Comparison, Diff, Occasion};
+use crate::source::{FileKind, Tree};
 
 impl Changes {
     pub(crate) fn new(policy: &Policy, mut comparison: Comparison, request: Request<'_>) -> io::Result<Self> {
@@ -50,6 +51,12 @@ impl Changes {
             let from_outside =
                 dependants::candidates(policy, &tree, &occasion, &selection.outside, &mut warnings)?;
             candidates.extend(from_outside.into_iter().filter(|path| selection.covers(path)));
+            let deleted = new.clone().filter(|(_, change)| change.kind().is_none());
+            let declarations: BTreeSet<PathBuf> = deleted
+                .flat_map(|(path, _)| manifest::possible_bags(path))
+                .map(|bag| bag.join(manifest::DECLARATION))
+                .collect();
+            candidates.extend(declarations.into_iter().filter(|path| tree.metadata(path, false).is_ok()));
             let attributes = new.map(|(path, _)| &**path).filter(|path| path.ends_with(ATTRIBUTES_FILE));
             reattributed.extend(dependants::under_attributes(policy, &tree, attributes)?);
         }
@@ -61,6 +68,7 @@ impl Changes {
             bases: [base].into_iter().chain(other_bases).map(Version::from).collect(),
             history: history.map(|tree| Base { tree, changes: Diff::new() }.into()),
             named_origin: if is_strict { Origin::Named } else { Origin::Discovered },
+            opens_named_archives: !request.skip_unknown && !request.from_pre_commit,
             use_history: request.use_history,
             from_pre_commit: request.from_pre_commit,
             blamed_texts: Mutex::default(),

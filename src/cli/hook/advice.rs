@@ -31,8 +31,12 @@ pub(super) fn instead(hook: &Path, kind: HookType, flags: &[String], is_taken: b
             HookType::PrePush => (format!("fmtlint check --pre-push=origin --quiet{flags}"), false),
             _ => (format!("fmtlint check --staged --from-pre-commit --quiet{flags} --"), true),
         };
+        let limit = match kind {
+            HookType::PrePush => " (which passes on only the first ref of a push)",
+            _ => "",
+        };
         format!(
-            "it belongs to the pre-commit framework, so add this to `repos` in .pre-commit-config.yaml, \
+            "it belongs to the pre-commit framework{limit}, so add this to `repos` in .pre-commit-config.yaml, \
              indented like the entries there:\n\n\
              - repo: local\n  hooks:\n    - id: fmtlint-{name}\n      name: fmtlint\n      language: system\n      \
              entry: {}\n      stages: [{name}]\n      pass_filenames: {pass_filenames}\n      always_run: true\n      \

@@ -28,6 +28,8 @@ struct Tip {
     /// What the ref leads to through any tags.
     id: ObjectId,
     kind: ObjectKind,
+    /// Whether the receiver has the commit, but has judged only those after it.
+    is_passed_over: bool,
 }
 
 impl Push {
@@ -64,7 +66,7 @@ impl Push {
         for update in updates {
             let Some(new) = update.new else { continue };
             let object = objects.resolve(&format!("{new}^{{}}"))?.ok_or_else(|| objects::missing(new))?;
-            let tip = Tip { update, id: object.id, kind: object.kind };
+            let tip = Tip { update, id: object.id, kind: object.kind, is_passed_over: false };
             match tip.kind {
                 ObjectKind::Commit => drop(commits.entry(tip.id).or_insert(tip)),
                 _ => tips.push_back(tip),
@@ -73,10 +75,23 @@ impl Push {
         let ids: Vec<ObjectId> = commits.keys().copied().collect();
         let (new, known) = walk(&objects, &ids, &olds, &["--not", known])?;
         tips.extend(new.iter().rev().filter_map(|commit| commits.remove(commit)));
+        let git = &objects.repository.git;
+        let mut rest: Vec<Tip> = commits.into_values().collect();
+        rest.sort_by(|left, right| left.update.name.cmp(&right.update.name));
+        for tip in rest {
+            let (Some(old), id) = (tip.update.old, tip.id.to_string()) else { continue };
+            let refs = if is_server { "refs" } else { "refs/remotes" };
+            let is_forward = git.line(["merge-base", "--is-ancestor", &old.to_string(), &id]).is_ok();
+            if is_forward
+                && git.start(["for-each-ref", "--count=1", "--points-at", &id, refs])?.output()?.is_empty()
+            {
+                tips.push_back(Tip { is_passed_over: true, ..tip });
+            }
+        }
         Ok(Self { objects, is_server, tips, known })
     }
 
-    fn compare(&mut self, Tip { update, id, kind }: Tip) -> io::Result<Comparison> {
+    fn compare(&mut self, Tip { update, id, kind, is_passed_over }: Tip) -> io::Result<Comparison> {
         let (objects, git) = (&self.objects, &self.objects.repository.git);
         let occasion = Occasion::Push { name: Escaped(&update.name).to_string(), is_server: self.is_server };
         if kind == ObjectKind::Blob {
@@ -89,7 +104,8 @@ impl Push {
             return Comparison::of_trees(objects, occasion, id, &[], None);
         }
 
-        let (_, mut bases) = walk(objects, &[id], &self.known, &[])?;
+        let (_, mut bases) =
+            walk(objects, &[id], if is_passed_over { update.old.as_slice() } else { &self.known }, &[])?;
         if bases.len() > 1 {
             let names = bases.iter().map(ObjectId::to_string);
             let newest =

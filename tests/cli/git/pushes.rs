@@ -156,3 +156,15 @@ fn input_that_is_not_gits_is_refused() {
     let unknown = format!("{} {} refs/heads/a\n", "0".repeat(40), "1".repeat(40));
     scratch.fmtlint("check --pre-receive").feed(unknown.as_bytes()).refuses("is missing");
 }
+
+#[test]
+fn a_branch_cannot_advance_to_damage_that_another_has_mended() {
+    on_both_sides(|scratch| {
+        scratch.git("checkout -qb topic");
+        commit(scratch, "b.fsa", &damaged());
+        commit(scratch, "b.fsa", &sound());
+        scratch.git("push -q origin topic");
+        refused(scratch, "topic~1:main", "fsa/checksum");
+        scratch.git("push -q origin topic:main");
+    });
+}
