@@ -80,7 +80,7 @@ fn write(start: &str, survey: &Survey, spoilt: &BTreeSet<PathBuf>) -> Result<(St
     let (mut text, mut unpinned) = (start.to_owned(), 0);
     if !formats.is_empty() {
         text +=
-            "\n# Each of these files must keep its format, so that anything else in its place is an error.";
+            "\n# Each of these files must keep its format, so that other content under its name is an error.";
     }
     for (format, files) in &formats {
         let cover = survey.cover(files);

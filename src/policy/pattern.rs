@@ -4,12 +4,14 @@
 //! matches at any depth, and one that matches a directory covers all that is in it.
 
 use std::cell::Cell;
+use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
 use globset::{Glob, GlobBuilder};
 
 use super::document::{self, Node};
 use super::typing;
+use crate::formats::Format;
 use crate::text::Quoted;
 use crate::{paths, platform};
 
@@ -18,6 +20,7 @@ const LONGEST_GLOB: usize = 1024;
 const MOST_BRACES: usize = 32;
 /// The most [`weight`](Pattern::weight) in one config. It takes about 300 MB to compile.
 const MOST_WEIGHT: usize = 60_000;
+const LETTER_CASE: &str = "letter case counts";
 const WILDCARDS: [char; 4] = ['*', '?', '[', '{'];
 
 #[derive(Debug, Clone)]
@@ -80,7 +83,9 @@ impl Pattern {
             (is_absent || is_in_root && is_outside).then_some(())?;
             format!("a leading / is the top of the file system; write \".{text}\" to start beside the config")
         } else if is_in_root || Path::new(&text).is_absolute() {
-            other_case(root, &fixed)?
+            let is_pinned = text.starts_with("./") && !text.contains(WILDCARDS) && !text.ends_with('/');
+            let is_gone = || is_pinned && fixed.extension().is_some() && !root.join(&fixed).exists();
+            misspelt(root, &fixed).or_else(|| is_gone().then(|| "there is no such file".to_owned()))?
         } else if text.starts_with(['$', '%', '~']) {
             "variables are not expanded; write the path itself, or start it with ~/".to_owned()
         } else if text.starts_with('^') || text.ends_with('$') || self.text.contains(".*\\.") {
@@ -89,8 +94,11 @@ impl Pattern {
             "this system has no drive letters".to_owned()
         } else if text.contains('/') && first.is_some_and(|first| root.ends_with(first)) {
             "globs start beside the config, so leave out the name of its own directory".to_owned()
+        } else if let Some(format) = format_of_ending(&text) {
+            format!("it is the ending of {format} files, and a glob matches whole names; write \"*{text}\"")
         } else {
-            other_case(root, &fixed)?
+            // A bare name may be anywhere below, so only its letter case can be judged here.
+            misspelt(root, &fixed).filter(|why| text.contains('/') || why.starts_with(LETTER_CASE))?
         };
         Some(format!("the glob {} may match nothing: {why}", Quoted(self.text.as_bytes())))
     }
@@ -157,15 +165,31 @@ fn compile(text: &str, root: &Path) -> Result<Vec<(Anchor, Glob)>, globset::Erro
     [body].into_iter().chain(beneath).map(|form| Ok((anchor, build(form)?))).collect()
 }
 
-/// Says so if a name on the way to `fixed` exists only in another letter case.
-fn other_case(root: &Path, fixed: &Path) -> Option<String> {
+fn format_of_ending(text: &str) -> Option<Format> {
+    let ending = Some(text).filter(|text| text.rfind('.') == Some(0) && !text.contains(WILDCARDS))?;
+    Format::ALL.iter().copied().find(|format| format.has_customary_name(format!("a{ending}").as_bytes()))
+}
+
+/// Says so if a name on the way to `fixed` exists only in another letter case, or with one letter changed.
+fn misspelt(root: &Path, fixed: &Path) -> Option<String> {
     let mut here = root.to_owned();
     for step in fixed.components() {
         let is_listed = |path: &Path| path.exists() && platform::path::stored_name(path).is_none();
         if let (Component::Normal(name), false) = (step, is_listed(&here.join(step))) {
-            let mut names = here.read_dir().ok()?.flatten().map(|entry| entry.file_name());
-            let real = names.find(|real| real.eq_ignore_ascii_case(name))?;
-            return Some(format!("letter case counts, and the name is {}", Quoted(real.as_encoded_bytes())));
+            let names = here.read_dir().ok()?.flatten().map(|entry| entry.file_name());
+            let is_near = |real: &OsString| {
+                let texts = real.to_str().zip(name.to_str()).filter(|(real, _)| real.len() > 3);
+                texts.is_some_and(|(real, name)| strsim::damerau_levenshtein(real, name) == 1)
+            };
+            let near =
+                names.filter(|real| real != name && (real.eq_ignore_ascii_case(name) || is_near(real)));
+            let real = near.min_by_key(|real| (!real.eq_ignore_ascii_case(name), real.clone()))?;
+            let shown = Quoted(real.as_encoded_bytes());
+            return Some(if real.eq_ignore_ascii_case(name) {
+                format!("{LETTER_CASE}, and the name is {shown}")
+            } else {
+                format!("there is no {}, but there is {shown}", Quoted(name.as_encoded_bytes()))
+            });
         }
         here.push(step);
     }
