@@ -9,7 +9,7 @@ inputs:
     description: More flags for `fmtlint check`. They are split at white space, and no shell reads them.
     default: ""
   working-directory:
-    description: Where to run. Annotations need paths from the top of the repository.
+    description: The directory to run in.
     default: .
   version:
     description: >-

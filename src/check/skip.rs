@@ -16,9 +16,10 @@ pub(crate) enum Skip {
 }
 
 impl Skip {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::UnknownFormat,
         Self::Link,
+        Self::Submodule,
         Self::Archive,
         Self::Excluded,
         Self::ExcludedDirectory,
