@@ -35,7 +35,7 @@ impl Skip {
                 ["unknown-format", "of no known format", "of no known format", "it is of no known format"]
             }
             Self::Link => {
-                ["link", "link", "links", "it is a symbolic link; a walk follows those with --follow-links"]
+                ["link", "link", "links", "it is a symbolic link; pass --follow-links to follow it"]
             }
             Self::Submodule => {
                 ["submodule", "submodule", "submodules", "it is a submodule; run fmtlint inside it"]

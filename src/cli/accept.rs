@@ -19,7 +19,7 @@ use crate::{paths, watch};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// Files, or directories to accept every change under
+    /// Files or directories; a directory accepts every change under it
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -82,7 +82,7 @@ fn accept_under(states: &[State], path: &Path, linter: &Linter) -> Result<Vec<St
             lines.extend(accepted?);
         }
     }
-    ensure!(is_known, "the daemon does not know of it");
+    ensure!(is_known, "the daemon has no record of it");
     lines.dedup();
     lines.extend(
         lines.is_empty().then(|| format!("Nothing to accept under {}", paths::shown(&policy.typed(path)))),

@@ -33,16 +33,16 @@ pub(super) struct Arguments {
     /// Follow symbolic links in directories too
     #[arg(long)]
     follow_links: bool,
-    /// Pass over named files of no known format, as a walk does
+    /// Skip named files that have no known format
     #[arg(long)]
     skip_unknown: bool,
     /// Apply exclusions to named files too
     #[arg(long)]
     force_exclude: bool,
-    /// List each path that is passed over, with the reason
+    /// List each skipped path, with the reason
     #[arg(long)]
     show_skipped: bool,
-    /// Take this file as the last accepted version of the one being checked
+    /// Compare the checked file with this earlier version
     #[arg(long, value_name = "OLD")]
     previous: Option<PathBuf>,
     #[command(flatten)]
@@ -52,7 +52,7 @@ pub(super) struct Arguments {
     write_baseline: Option<PathBuf>,
     #[command(flatten)]
     manifests: ManifestOptions,
-    /// Record the SHA-256 of every file, of whatever format, in this manifest
+    /// Write the SHA-256 of every file, of any format, to this manifest
     #[arg(long, value_name = "FILE", conflicts_with = "in_git")]
     write_manifest: Option<PathBuf>,
     #[command(flatten)]

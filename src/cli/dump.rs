@@ -25,10 +25,10 @@ pub(super) struct Arguments {
     /// List a dictionary's words with their data
     #[arg(long, conflicts_with = "json")]
     words: bool,
-    /// Print the content for `git diff`, an item to a line, without offsets
+    /// Print the content for `git diff`, with one item on each line and no offsets
     #[arg(long, conflicts_with = "json", conflicts_with_all = Format::companion_kinds().map(|kind| kind.key))]
     textconv: bool,
-    /// The most words or pointers to list [default: 1000]; with --textconv, the most lines
+    /// List at most this many words or pointers [default: 1000]; with --textconv, this many lines
     #[arg(long, value_name = "COUNT")]
     limit: Option<u64>,
     #[command(flatten)]

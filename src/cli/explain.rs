@@ -91,7 +91,7 @@ fn groups(policy: &Policy) -> impl Iterator<Item = Topic> {
             };
         };
         let endings =
-            format!("{}. fmtlint goes by the content, so any name will do.", format.suffixes().join(", "));
+            format!("{}. fmtlint looks at the content, so any name works.", format.suffixes().join(", "));
         let mut sections =
             vec![("What it is", format.description().to_owned()), ("Usual endings", endings), rules];
         let companions = format.spec().companion_kinds().iter();

@@ -28,7 +28,7 @@ pub(super) fn read(list: &Path) -> Result<Vec<PathBuf>> {
     if let Some((format, Recognition::Signature)) =
         Probe::whole(b"", &head).detect().filter(|_| !is_text(&head))
     {
-        bail!("it is no list of paths, but a file in the format {format}");
+        bail!("it is not a list of paths, but a file in the format {format}");
     }
     let listed = if is_utf16(&head) {
         source.read_to_end(&mut head)?;

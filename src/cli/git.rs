@@ -32,13 +32,14 @@ pub(super) struct GitOptions {
     /// Check the files that differ between B and its merge base with A
     #[arg(long, value_name = "A..B", group = "in_git")]
     range: Option<String>,
-    /// Check what a push to this remote brings; standard input is that of git's pre-push hook
+    /// Check a push to this remote; reads the input of git's pre-push hook
     #[arg(long, value_name = "REMOTE", group = "in_git", conflicts_with_all = ["paths", "files_from"])]
     pre_push: Option<String>,
-    /// Check what a push to this server brings; standard input is that of git's pre-receive hook
+    /// Check a push to this server; reads the input of git's pre-receive hook
     #[arg(long, group = "in_git", conflicts_with_all = ["paths", "files_from"])]
     pre_receive: bool,
-    /// With --staged, take the paths as the pre-commit framework lists them: none means none, and deletions count
+    /// With --staged, for the pre-commit framework: check only the given paths, and the files that depend
+    /// on a deleted file
     #[arg(long, requires = "staged", conflicts_with_all = ["rev", "range", "pre_push", "pre_receive"])]
     from_pre_commit: bool,
     /// Do not compare files with their earlier versions in git

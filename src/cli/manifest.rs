@@ -8,7 +8,7 @@ use crate::policy::Flags;
 
 #[derive(Debug, Clone, Args)]
 pub(super) struct ManifestOptions {
-    /// Hold files to the checksums in this list, as sha256sum and its relatives write it; may be repeated
+    /// Verify the checksums in this list, from sha256sum or a similar tool; may be repeated
     #[arg(long = "manifest", value_name = "FILE")]
     manifests: Vec<PathBuf>,
 }

@@ -56,13 +56,13 @@ enum Command {
     Init(init::Arguments),
     /// Check files whenever they change
     Watch(watch::Arguments),
-    /// List the violations that the daemon knows of
+    /// List the daemon's current violations
     Status(status::Arguments),
-    /// Make the daemon take a file's present content as its accepted version
+    /// Tell the daemon that a change to a file was deliberate
     Accept(accept::Arguments),
     /// Show the decoded structure of a file
     Dump(dump::Arguments),
-    /// Undo the accident that damaged a file, into a new file
+    /// Undo accidental damage, and write the result to a new file
     Repair(repair::Arguments),
     /// List the rules, your own included
     Rules(rules::List),

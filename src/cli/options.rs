@@ -39,10 +39,10 @@ pub(super) struct Selecting {
     /// Turn these rules off
     #[arg(long, value_name = "RULES", value_delimiter = ',')]
     ignore: Vec<String>,
-    /// Pass over paths that match this glob, besides those that the config excludes
+    /// Skip paths that match this glob, in addition to those that the config excludes
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
-    /// Open the archives that a walk meets; a named one is always opened
+    /// Also open archives in directories; a named archive is always opened
     #[arg(long)]
     archives: bool,
 }
@@ -51,15 +51,15 @@ pub(super) struct Selecting {
 #[derive(Debug, Clone, Default, Args)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
-    /// Take every file to be in this format, whatever it looks like
+    /// Check every file as this format, without detection
     #[arg(long = "as", value_name = "FORMAT", value_parser = format_parser(), ignore_case = true)]
     format: Option<Format>,
     #[command(flatten)]
     companions: CompanionOptions,
-    /// Check XPAT region files as the single set that `import` takes, whatever their names
+    /// Require each XPAT region file to be one set of regions that do not overlap, as `import` does
     #[arg(long)]
     single_set: bool,
-    /// The most to hold in memory for one file [default: 4 GiB]
+    /// The memory limit for one file [default: 4 GiB]
     #[arg(long, value_name = "SIZE", value_parser = units::size)]
     max_file_size: Option<u64>,
 }
@@ -68,10 +68,10 @@ pub(super) struct Reading {
 #[derive(Debug, Clone, Default, Args)]
 #[command(next_help_heading = "Baseline")]
 pub(super) struct BaselineOptions {
-    /// Pass over the findings that this baseline lists, not those of the config's
+    /// Hide the findings that this baseline lists; replaces the config's baseline
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
-    /// Report the findings that the config's baseline lists too
+    /// Do not use the config's baseline
     #[arg(long, conflicts_with = "baseline")]
     no_baseline: bool,
 }

@@ -17,7 +17,7 @@ use crate::{atomic, paths};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// Where to write the restored file; nothing may be there yet
+    /// Where to write the restored file; it must not exist yet
     #[arg(short, long, value_name = "NEW")]
     output: PathBuf,
     #[command(flatten)]

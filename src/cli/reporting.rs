@@ -20,7 +20,7 @@ use crate::{atomic, paths, platform};
 #[derive(Debug, Clone, Args)]
 #[command(next_help_heading = "Report")]
 pub(super) struct ReportOptions {
-    /// The form of the report
+    /// The format of the report
     #[arg(long, value_name = "FORMAT", value_enum, default_value_t, env = "FMTLINT_OUTPUT_FORMAT")]
     output_format: OutputFormat,
     /// Write the report to this file; - is standard output
@@ -38,7 +38,7 @@ pub(super) struct ReportOptions {
     /// Exit with 1 if no file was checked
     #[arg(long)]
     require_files: bool,
-    /// Exit with 0 whatever is found
+    /// Exit with 0 even if errors are found
     #[arg(long)]
     exit_zero: bool,
 }

@@ -40,7 +40,7 @@ pub(super) struct List {
     /// List only this group, such as fsa
     #[arg(value_name = "GROUP", default_value = "*", hide_default_value = true)]
     group: String,
-    /// The form of the list
+    /// The format of the list
     #[arg(long, value_name = "FORMAT", value_enum, default_value_t)]
     output_format: Listing,
 }

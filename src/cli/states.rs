@@ -12,7 +12,7 @@ use crate::watch::{Roots, SavedState};
 
 #[derive(Debug, Args)]
 pub(super) struct StateOption {
-    /// The daemon's state, if it was named there too
+    /// The daemon's state file, if you gave one to `watch`
     #[arg(long, value_name = "FILE", env = "FMTLINT_STATE")]
     state: Option<PathBuf>,
 }

@@ -18,7 +18,7 @@ use crate::watch::{Roots, SavedState};
 
 #[derive(Debug, Args)]
 pub(super) struct Arguments {
-    /// List only what is under these paths [default: the config's watch.paths, else all that is watched here]
+    /// List only what is under these paths [default: the config's watch.paths, else everything watched here]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// List the valid files too

@@ -26,10 +26,10 @@ pub(super) struct Arguments {
     /// Directories or files [default: the config's watch.paths, else .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The form of the events
+    /// The format of the events
     #[arg(long, value_name = "FORMAT", default_value = "full", value_parser = event_formats())]
     output_format: OutputFormat,
-    /// The form of the log on standard error; RUST_LOG sets its level
+    /// The format of the log on standard error; RUST_LOG sets its level
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     log_format: LogFormat,
     /// Keep the state in this file, not in the user's state directory
@@ -38,7 +38,7 @@ pub(super) struct Arguments {
     /// Serve the HTML report, /metrics, /healthz and /violations here; a port alone means loopback
     #[arg(long, value_name = "ADDRESS", value_parser = units::address)]
     listen: Option<SocketAddr>,
-    /// How long a failing file must be quiet before it is reported [default: 250ms]
+    /// How long a failing file must stay unchanged before it is reported [default: 250ms]
     #[arg(long, value_name = "TIME", value_parser = units::duration)]
     settle: Option<Duration>,
     /// Scan every poll_interval instead of relying on events

@@ -69,7 +69,7 @@ impl Selector {
     pub fn to_turn_off(self) -> std::result::Result<Self, String> {
         match &self {
             Self::Rule(id) if is_always_on(id) => Err(format!(
-                "{id} cannot be turned off, since a file that went unchecked is never valid; exclude the file instead"
+                "{id} cannot be turned off, since an unchecked file is never valid; exclude the file instead"
             )),
             _ => Ok(self),
         }

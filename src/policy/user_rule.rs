@@ -113,9 +113,9 @@ fn id(text: &str) -> std::result::Result<String, String> {
             "{quoted} is not an id such as \"site/has-hash\": two words of letters, digits, `-`, `_` and `.`, \
              in at most {LONGEST_ID} bytes"
         )),
-        Some((group, _)) if catalogue::all().iter().any(|rule| rule.group() == group) => {
-            Err(format!("the group of {quoted} is kept for built-in rules; use your own, such as \"site\""))
-        }
+        Some((group, _)) if catalogue::all().iter().any(|rule| rule.group() == group) => Err(format!(
+            "the group of {quoted} is reserved for built-in rules; use your own, such as \"site\""
+        )),
         Some(_) => Ok(text.to_owned()),
     }
 }

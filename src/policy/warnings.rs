@@ -42,7 +42,7 @@ impl Policy {
             self.config.overrides.iter().map(|entry| &entry.severity).chain([&self.config.severity]);
         let id = file::UNCHECKED.id;
         let is_demoted = tables.any(|levels| levels.get(id) == Some(Some(Severity::Warning)));
-        is_demoted.then(|| format!("{id} is made a warning, but it stays an error: a file whose checks were cut short never passes"))
+        is_demoted.then(|| format!("{id} is made a warning, but it stays an error: a file that was only partly checked never passes"))
     }
 
     fn months(&self) -> impl Iterator<Item = String> {

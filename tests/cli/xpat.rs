@@ -134,7 +134,7 @@ fn a_path_that_xpat_would_not_follow_is_named_and_the_files_are_still_checked() 
         (r">C:\data\db.", "error xpat/dd-path", "backslashes"),
         (">DB.", "error xpat/dd-path", "letter case"),
         (">gone/db.", "error xpat/dd-path", "directory"),
-        (">/old/home/db.", "warning xpat/dd-absolute-path", "old home"),
+        (">/old/home/db.", "warning xpat/dd-absolute-path", "copied from that path"),
     ] {
         let scratch = database();
         edit(&scratch, "data/db.dd", ">db.", written);

@@ -73,7 +73,7 @@ pub(super) fn stand_in(text: &Text, name: &[u8]) -> Option<WrongContent> {
         _ if is_digest(whole) => {
             let found = WrongContent::new(
                 "a checksum, as git-media and CMake keep in a file's place",
-                "Fetch the content that it stands for.",
+                "Fetch the content that it points to.",
             );
             Some(found.needing(Promise::Likely))
         }

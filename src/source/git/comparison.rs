@@ -180,7 +180,7 @@ fn resolve(objects: &Objects, revision: &str, kind: &str) -> io::Result<ObjectId
         } else {
             "check its spelling, or fetch it"
         };
-        return Err(io::Error::other(format!("`{shown}` is no revision in this repository; {remedy}")));
+        return Err(io::Error::other(format!("`{shown}` is not a revision in this repository; {remedy}")));
     };
     let peeled = objects.resolve(&format!("{}^{{{kind}}}", object.id))?.map(|peeled| peeled.id);
     peeled.ok_or_else(|| io::Error::other(format!("`{shown}` names no commit, or the clone lacks its files")))

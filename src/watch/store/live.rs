@@ -119,7 +119,7 @@ impl Store {
     fn note_failure(&mut self, error: &dyn fmt::Display) {
         if !std::mem::replace(&mut self.is_failing, true) {
             error!(
-                "cannot save the state to {} ({error:#}); going on from memory, and trying again",
+                "cannot save the state to {} ({error:#}); working from memory, and trying again",
                 paths::shown(&self.path)
             );
         }

@@ -69,7 +69,7 @@ fn accept_does_not_excuse_damage_and_refuses_what_is_not_known() {
     let _daemon = Daemon::start(&scratch, "");
     scratch.run("accept data/a").exits(0).says("still breaks fsa/checksum");
     status(&scratch).exits(1);
-    scratch.run("accept data/other").refuses("does not know of it");
+    scratch.run("accept data/other").refuses("has no record of it");
 }
 
 #[test]

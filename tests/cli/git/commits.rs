@@ -48,8 +48,8 @@ fn a_range_starts_at_the_merge_base_which_is_the_accepted_version() {
 #[test]
 fn a_bad_revision_is_refused_with_the_remedy() {
     let scratch = committed(&[("a", &sound())]);
-    scratch.check("--rev mian").refuses("`mian` is no revision in this repository; check its spelling");
-    scratch.check("--rev=--all").refuses("is no revision");
+    scratch.check("--rev mian").refuses("`mian` is not a revision in this repository; check its spelling");
+    scratch.check("--rev=--all").refuses("is not a revision");
     scratch.check("--rev HEAD:a").refuses("names no commit");
     scratch.check("--range main").refuses("A..B");
     scratch.check(&format!("--range {}..HEAD", "0".repeat(40))).refuses("a new branch");

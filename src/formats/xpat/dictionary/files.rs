@@ -129,7 +129,7 @@ fn report(entry: &FileEntry, location: &Location, is_built: bool, findings: &mut
             (rule::DD_PATH, format!("is missing, but {:.256} exists: {difference}", Quoted(found)))
         }
         Location::Moved => {
-            let fault = "is not the file of that name beside the dictionary: the path may be its old home";
+            let fault = "is not the file of that name beside the dictionary: the database may have been copied from that path";
             (rule::DD_ABSOLUTE_PATH, fault.to_owned())
         }
         // A path that leaves the directory may lead out of what was copied or committed.

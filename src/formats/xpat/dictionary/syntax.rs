@@ -64,7 +64,7 @@ pub(super) fn check(source: &[u8], findings: &mut Findings) {
     }
     let content = source.strip_prefix(UTF8_BOM).unwrap_or(source);
     if content.len() < source.len() {
-        findings.note("it begins with a UTF-8 byte-order mark; whether XPAT passes over that is not known");
+        findings.note("it begins with a UTF-8 byte-order mark; it is not known whether XPAT ignores that");
     }
     let mut checker = Checker { source, findings, pending: Vec::new(), unknown: BTreeSet::new() };
     checker.check_document(content);
