@@ -1,6 +1,7 @@
 //! The generated pages and the README's output do not drift from the product. `FMTLINT_BLESS=1` rewrites the
 //! generated pages.
 
+use std::path::Path;
 use std::{env, fs};
 
 use crate::support::*;
@@ -40,14 +41,26 @@ fn every_link_between_pages_leads_somewhere() {
         walkdir::WalkDir::new(project().join("docs")).into_iter().map(|entry| entry.unwrap().into_path());
     for path in pages
         .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
-        .chain(["README.md", "ARCHITECTURE.md"].map(|name| project().join(name)))
+        .chain(["README.md", "CHANGELOG.md", "ARCHITECTURE.md"].map(|name| project().join(name)))
     {
         let text = fs::read_to_string(&path).unwrap();
-        let targets = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
-        for target in targets.filter(|target| !target.is_empty() && !target.contains(':')) {
-            assert!(path.parent().unwrap().join(target).exists(), "{} links to {target}", path.display());
+        let links = text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.contains(':')) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let is_there = target.exists() && (anchor.is_empty() || has_heading(&target, anchor));
+            assert!(is_there, "{} links to {link}", path.display());
         }
     }
+}
+
+/// GitHub makes an anchor from a heading's letters, digits and hyphens, with a hyphen for each space.
+fn has_heading(page: &Path, anchor: &str) -> bool {
+    let text = fs::read_to_string(page).unwrap().to_lowercase();
+    let mut headings = text.lines().filter_map(|line| line.strip_prefix('#')?.split_once(' '));
+    headings.any(|(_, heading)| {
+        heading.replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "") == anchor
+    })
 }
 
 #[test]

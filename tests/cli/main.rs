@@ -17,6 +17,8 @@ mod hook;
 mod html;
 mod init;
 mod manifests;
+#[cfg(target_os = "linux")]
+mod manual;
 mod repair;
 mod reports;
 mod settings;
