@@ -66,7 +66,7 @@ impl Changes {
 
     pub(super) fn entries(&self, policy: &Policy) -> impl Iterator<Item = Entry> + Send {
         self.files.iter().map(|(path, kind)| {
-            let is_archive = || ArchiveKind::of_name(paths::bytes(path)).is_some();
+            let is_archive = || ArchiveKind::of_name(&paths::bytes(path)).is_some();
             let origin = match self.selection.roots.contains(path) {
                 true if self.opens_named_archives && is_archive() => Origin::Named,
                 true => self.named_origin,
