@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::options::Global;
-use super::states::{State, StateOption};
+use super::states::{State, StateOption, as_stored};
 use super::{Exit, output};
 use crate::catalogue::file::UNMOUNTED;
 use crate::check::Linter;
@@ -51,17 +51,6 @@ impl Arguments {
         }
         Ok(exit)
     }
-}
-
-/// The path under which the daemon knows the file. Users may see it through a link, as in a ConfigMap.
-fn as_stored(states: &[State], path: PathBuf) -> PathBuf {
-    let is_known = |path: &PathBuf| states.iter().any(|state| state.database.knows(path).unwrap_or(true));
-    let under = |root: &Path| {
-        let (real, real_root) = (paths::real(&path).ok()?, paths::real(root).ok()?);
-        Some(root.components().chain(real.strip_prefix(real_root).ok()?.components()).collect())
-    };
-    let others = states.iter().flat_map(|state| state.roots.paths()).filter_map(under);
-    [path.clone()].into_iter().chain(others).find(is_known).unwrap_or(path.clone())
 }
 
 /// Returns what to tell the user.

@@ -30,6 +30,17 @@ pub(super) fn roots(policy: &Policy, given: &[PathBuf]) -> Option<Roots> {
     (!typed.is_empty()).then(|| Roots::new(&policy.base, typed.into_iter().map(paths::as_stored)))
 }
 
+/// The path under which the daemon knows the file. Users may see it through a link, as in a ConfigMap.
+pub(super) fn as_stored(states: &[State], path: PathBuf) -> PathBuf {
+    let is_known = |path: &PathBuf| states.iter().any(|state| state.database.knows(path).unwrap_or(true));
+    let under = |root: &Path| {
+        let (real, real_root) = (paths::real(&path).ok()?, paths::real(root).ok()?);
+        Some(root.components().chain(real.strip_prefix(real_root).ok()?.components()).collect())
+    };
+    let others = states.iter().flat_map(|state| state.roots.paths()).filter_map(under);
+    [path.clone()].into_iter().chain(others).find(is_known).unwrap_or(path.clone())
+}
+
 impl StateOption {
     /// The state that is named, or else all of the user's: those in use first, then the newest.
     pub(super) fn open(&self, policy: &Policy, for_writing: bool) -> Result<Vec<State>> {

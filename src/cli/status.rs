@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::Exit;
@@ -37,8 +37,9 @@ impl Arguments {
         self.paths = super::path_arguments::on_disk(&self.paths)?;
         let flags = Flags { deny_warnings: self.report.deny_warnings, ..Flags::default() };
         let policy = &self.known.load(global.policy(flags)?)?;
-        let states = self.relevant(policy, self.state.open(policy, false)?)?;
-        let wanted = Roots::new(&policy.base, self.paths.iter().cloned());
+        let states = self.state.open(policy, false)?;
+        let wanted = self.wanted(policy, &states)?;
+        let states = relevant(policy, &wanted, states);
         let mut reporting =
             Reporting::begin(&self.report, global, policy, states.iter().map(|state| &state.path))?;
         let (mut records, mut was_cut_short) = (Vec::new(), false);
@@ -91,24 +92,22 @@ impl Arguments {
             .map(|exit| if was_cut_short && exit == Exit::Clean { Exit::Trouble } else { exit })
     }
 
-    /// The states that know of the paths asked for. With no path, those that concern this directory, if any do.
-    fn relevant(&self, policy: &Policy, mut states: Vec<State>) -> Result<Vec<State>> {
-        for path in &self.paths {
-            if !states.iter().any(|state| state.overlaps(&policy.absolute(path))) {
-                bail!("{} has not been watched", paths::shown(path));
-            }
-            let is_known = |state: &State| state.database.knows(&policy.absolute(path)).unwrap_or(true);
-            if let Some(error) = path.metadata().err().filter(|_| !states.iter().any(is_known)) {
-                bail!("nothing is known of {}: {error}", paths::shown(path));
+    /// The paths that were asked for, under the names that the daemon has for them.
+    fn wanted(&self, policy: &Policy, states: &[State]) -> Result<Roots> {
+        let mut wanted = Roots::new(&policy.base, self.paths.iter().cloned());
+        for root in &mut wanted.0 {
+            root.absolute = states::as_stored(states, root.absolute.clone());
+            let shown = paths::shown(&root.typed);
+            ensure!(
+                states.iter().any(|state| state.overlaps(&root.absolute)),
+                "{shown} has not been watched"
+            );
+            if !states.iter().any(|state| state.database.knows(&root.absolute).unwrap_or(true)) {
+                let found = root.typed.metadata().with_context(|| format!("nothing is known of {shown}"))?;
+                ensure!(found.is_dir(), "{shown} has no verdict: it is new, excluded or still being written");
             }
         }
-        let focus =
-            states::roots(policy, &self.paths).unwrap_or_else(|| Roots::new(&policy.base, [".".into()]));
-        let is_relevant = |state: &State| focus.paths().any(|path| state.overlaps(path));
-        if states.iter().any(is_relevant) {
-            states.retain(is_relevant);
-        }
-        Ok(states)
+        Ok(wanted)
     }
 
     /// Says so if the state may not be the whole truth.
@@ -132,6 +131,17 @@ impl Arguments {
             );
         }
     }
+}
+
+/// The states that know of the paths asked for. With no path, those that concern this directory, if any do.
+fn relevant(policy: &Policy, wanted: &Roots, mut states: Vec<State>) -> Vec<State> {
+    let here = states::roots(policy, &[]).unwrap_or_else(|| Roots::new(&policy.base, [".".into()]));
+    let focus = if wanted.0.is_empty() { &here } else { wanted };
+    let is_relevant = |state: &State| focus.paths().any(|path| state.overlaps(path));
+    if states.iter().any(is_relevant) {
+        states.retain(is_relevant);
+    }
+    states
 }
 
 /// The daemon's own spelling of each root, if that means the same from here.

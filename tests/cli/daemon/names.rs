@@ -26,8 +26,18 @@ fn history_follows_the_swap_of_a_config_map_and_is_accepted_by_the_visible_name(
     scratch.rename("data/..tmp", "data/..data");
     fs::remove_dir_all(scratch.path("data/..v1")).unwrap();
     daemon.expect(&["data/..v1/a removed", "data/..v2/a error file/format-lost"]);
+    scratch.run("status data/a --output-format jsonl").exits(1).gives(&["data/a error file/format-lost"]);
     scratch.run("accept data/a").exits(0);
     daemon.expect(&["data/..v2/a removed"]);
+}
+
+#[test]
+fn status_does_not_pass_a_file_that_has_no_verdict() {
+    let scratch = Scratch::with(&[("data/a", &sound())]);
+    Daemon::start(&scratch, "").stop();
+    scratch.write("data/b", damaged());
+    scratch.run("status data/a").exits(0);
+    scratch.run("status data/b").refuses("data/b has no verdict");
 }
 
 #[test]
