@@ -7,6 +7,8 @@ use fmtlint_testkit::Kit;
 const NUMBER_ONE_IN: u32 = 2;
 /// One mutation in this many is left unsealed, so that the checksum and length rules are exercised too.
 const UNSEALED_ONE_IN: u32 = 8;
+/// How many places are tried in search of a byte that is not zero.
+const MOST_TRIES: usize = 256;
 
 /// Mutates the file, then usually repairs its checksums and lengths.
 pub fn mutate_and_reseal(kit: &Kit, buffer: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
@@ -27,9 +29,10 @@ pub fn mutate_and_reseal(kit: &Kit, buffer: &mut [u8], size: usize, max_size: us
 /// Moves a stored number to a value at which a bound may lie. libFuzzer chooses places evenly, and most bytes
 /// of these files are padding, so this chooses among those that are not zero.
 fn change_number(file: &mut [u8], random: &mut Rng) -> Option<()> {
-    let used: Vec<usize> = (0..file.len()).filter(|&at| file[at] != 0).collect();
+    let mut places = (0..file.len().min(MOST_TRIES)).map(|_| random.usize(..file.len()));
+    let used = places.find(|&at| file[at] != 0)?;
     let (width, size) = (1 << random.u32(..3), file.len() as u32);
-    let at = random.choice(used)? / width * width;
+    let at = used / width * width;
     let field = file.get_mut(at..at + width)?;
 
     // Most numbers are small, which shows their byte order.

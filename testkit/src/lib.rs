@@ -30,7 +30,7 @@ pub struct Kit {
     pub damaged: fn() -> Vec<(&'static Rule, Specimen)>,
     /// Makes the checksums and lengths of a mutated file agree with it again, so that deep rules are reached.
     pub reseal: fn(&mut Vec<u8>),
-    /// The raw fuzz target: checks any bytes and asserts the properties.
+    /// Checks any bytes, and asserts every property, the slow ones too.
     pub raw: fn(&[u8]) -> Findings,
     /// The structured fuzz target: builds the file that the entropy describes, asserts that it is valid and
     /// decodes back to the description, then plants a fault and asserts that it is reported. Returns the

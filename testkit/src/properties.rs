@@ -22,11 +22,17 @@ pub fn within_memory_limit<T>(job: impl FnOnce() -> T) -> T {
     result
 }
 
-/// Decodes `bytes` and asserts that the findings are well formed, repeatable and cheap.
+/// Like [`decode`], and asserts that a second decoding gives the same.
 pub fn check(format: Format, bytes: &[u8], context: &Context<'_>) -> Findings {
+    let findings = decode(format, bytes, context);
+    assert_eq!(findings, format.decode(bytes, context).findings, "the result is not deterministic");
+    findings
+}
+
+/// Decodes `bytes` once, and asserts that the findings are well formed and cheap.
+pub fn decode(format: Format, bytes: &[u8], context: &Context<'_>) -> Findings {
     let (findings, peak) = peak_memory(|| format.decode(bytes, context).findings);
     assert!(peak < MEMORY_LIMIT, "{} bytes of input took {peak} bytes of memory", bytes.len());
-    assert_eq!(findings, format.decode(bytes, context).findings, "the result is not deterministic");
     for finding in findings.kept() {
         let rule = catalogue::find(&finding.rule).expect("the rule is in the catalogue");
         assert_eq!((rule.group(), rule.severity), (format.name(), finding.severity));

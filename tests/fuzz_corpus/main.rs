@@ -35,6 +35,7 @@ replay! {
     fsa_structured: FSA_STRUCTURED,
     git: GIT,
     linter: LINTER,
+    oracles: ORACLES,
     ptkq_grammar: PTKQ_GRAMMAR,
     manifest: MANIFEST,
     ptkq_raw: PTKQ_RAW,
@@ -44,6 +45,7 @@ replay! {
     tioga_structured: TIOGA_STRUCTURED,
     xpat_dictionary: XPAT_DICTIONARY,
     xpat_raw: XPAT_RAW,
+    xpat_stream: XPAT_STREAM,
     xpat_structured: XPAT_STRUCTURED,
 }
 
@@ -79,7 +81,7 @@ fn the_committed_corpus_stays_small() {
     let files: Vec<_> = NAMES.iter().flat_map(|name| entries(&format!("corpus/{name}"))).collect();
     let bytes: u64 = files.iter().map(|path| path.metadata().unwrap().len()).sum();
     assert!(
-        files.len() <= 500 && bytes < 1_500_000,
+        files.len() <= NAMES.len() * 25 && bytes < 1_500_000,
         "{} files, {bytes} bytes: run fuzz/minimise",
         files.len()
     );

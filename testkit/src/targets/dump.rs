@@ -5,13 +5,11 @@ use std::fmt;
 use fmtlint::policy::facts::{Facts, FieldRef, Snapshot};
 use fmtlint::{Context, Verdict};
 
-use super::{Seeds, Target, without_findings};
-use crate::{KITS, properties};
+use super::{Seeds, Target, untagged, without_findings};
+use crate::properties;
 
-/// The first byte chooses the format and whether to reseal the file, which is the rest.
 pub static DUMP: Target = Target { run: |input| without_findings(run, input), seeds: Seeds::tagged };
 
-const LEAVE_UNSEALED: u8 = 0x80;
 const MOST_TEXT: usize = 1 << 16;
 
 /// Fails once it is full, since a list of words can be endless.
@@ -25,12 +23,7 @@ impl fmt::Write for Capped {
 }
 
 fn run(input: &[u8]) {
-    let [tag, ref bytes @ ..] = *input else { return };
-    let kit = KITS[usize::from(tag) % KITS.len()];
-    let mut bytes = bytes.to_vec();
-    if tag & LEAVE_UNSEALED == 0 {
-        (kit.reseal)(&mut bytes);
-    }
+    let Some((kit, bytes)) = untagged(input) else { return };
     properties::inspect(kit.format, &bytes, &Context::default());
 
     let decoded = kit.format.decode(&bytes, &Context::default());

@@ -13,13 +13,13 @@ mod state;
 pub use self::{baseline::BASELINE, config::CONFIG, dump::DUMP};
 pub use archive::ARCHIVE;
 pub use detect::DETECT;
-use fmtlint::Findings;
+use fmtlint::{Context, Findings, Format};
 pub use git::GIT;
 pub use linter::LINTER;
 pub use manifest::MANIFEST;
 pub use state::state_seeds;
 
-use crate::{KITS, Kit, Specimen, accidents, flex, fsa, ptkq, tioga, xpat};
+use crate::{KITS, Kit, Specimen, accidents, flex, fsa, properties, ptkq, tioga, xpat};
 
 /// A fuzz target. Each is a static of its own, so that a fuzzer links and counts only the code that it runs.
 #[derive(Debug)]
@@ -50,10 +50,21 @@ impl Seeds {
     }
 }
 
+/// The first byte chooses the format and whether to reseal the file, which is the rest.
+fn untagged(input: &[u8]) -> Option<(&'static Kit, Vec<u8>)> {
+    const LEAVE_UNSEALED: u8 = 0x80;
+    let (&tag, bytes) = input.split_first()?;
+    let (kit, mut bytes) = (KITS[usize::from(tag) % KITS.len()], bytes.to_vec());
+    if tag & LEAVE_UNSEALED == 0 {
+        (kit.reseal)(&mut bytes);
+    }
+    Some((kit, bytes))
+}
+
 macro_rules! format_targets {
-    ($($format:ident: $raw:ident $structured:ident),*) => {$(
+    ($($format:ident: $raw:ident $structured:ident $decode:expr),*) => {$(
         pub static $raw: Target = Target {
-            run: |bytes| Some(($format::KIT.raw)(bytes)),
+            run: |bytes| Some($decode(bytes)),
             seeds: |seeds| seeds.of(&$format::KIT).map(|file| file.bytes).collect(),
         };
         pub static $structured: Target =
@@ -62,12 +73,23 @@ macro_rules! format_targets {
 }
 
 format_targets!(
-    flex: FLEX_RAW FLEX_STRUCTURED,
-    fsa: FSA_RAW FSA_STRUCTURED,
-    ptkq: PTKQ_RAW PTKQ_STRUCTURED,
-    tioga: TIOGA_RAW TIOGA_STRUCTURED,
-    xpat: XPAT_RAW XPAT_STRUCTURED
+    flex: FLEX_RAW FLEX_STRUCTURED decoder(Format::Flex),
+    fsa: FSA_RAW FSA_STRUCTURED decoder(Format::Fsa),
+    ptkq: PTKQ_RAW PTKQ_STRUCTURED decoder(Format::Ptkq),
+    tioga: TIOGA_RAW TIOGA_STRUCTURED decoder(Format::Tioga),
+    xpat: XPAT_RAW XPAT_STRUCTURED xpat::fuzz_decoder
 );
+
+fn decoder(format: Format) -> impl Fn(&[u8]) -> Findings {
+    move |bytes| properties::decode(format, bytes, &Context::default())
+}
+
+/// The properties that would slow the raw targets, such as agreement with an independent reader.
+pub static ORACLES: Target =
+    Target { run: |input| untagged(input).map(|(kit, bytes)| (kit.raw)(&bytes)), seeds: Seeds::tagged };
+
+pub static XPAT_STREAM: Target =
+    Target { run: |bytes| Some(xpat::fuzz_stream(bytes)), seeds: XPAT_RAW.seeds };
 
 pub static FLEX_SCANNER: Target = Target { run: flex::fuzz_scanner, seeds: |_| flex::scanner_seeds() };
 

@@ -49,7 +49,24 @@ impl Setting {
     }
 }
 
+pub fn fuzz_decoder(bytes: &[u8]) -> Findings {
+    in_setting(bytes, |context| properties::decode(Format::Xpat, bytes, context))
+}
+
+pub fn fuzz_stream(bytes: &[u8]) -> Findings {
+    in_setting(bytes, |context| check_in_chunks(bytes, context))
+}
+
 pub(super) fn raw(bytes: &[u8]) -> Findings {
+    let findings = fuzz_stream(bytes);
+    in_setting(bytes, |context| properties::inspect(Format::Xpat, bytes, context));
+    let claim = Format::Xpat.recognise(&Probe::whole(b"", bytes));
+    let is_vouched_for = claim == Recognition::Signature || DataDictionary::parse(bytes).is_ok();
+    assert!(findings.verdict() != Verdict::Valid || is_vouched_for, "valid but {claim:?}");
+    findings
+}
+
+fn in_setting<T>(bytes: &[u8], job: impl FnOnce(&Context<'_>) -> T) -> T {
     static USUAL: LazyLock<DataDictionary> = LazyLock::new(|| parsed(&Dictionary::of(&SETS)));
 
     let version = word(bytes, 20, is_big_endian(bytes)).unwrap_or(0).cast_unsigned();
@@ -72,13 +89,7 @@ pub(super) fn raw(bytes: &[u8]) -> Findings {
         Setting::Nameless => (None, None, None),
         Setting::Index => (Some(&b"other.idx"[..]), Some(&*USUAL), text),
     };
-
-    let findings = check_in_chunks(bytes, &context);
-    properties::inspect(Format::Xpat, bytes, &context);
-    let claim = Format::Xpat.recognise(&Probe::whole(b"", bytes));
-    let is_vouched_for = claim == Recognition::Signature || DataDictionary::parse(bytes).is_ok();
-    assert!(findings.verdict() != Verdict::Valid || is_vouched_for, "valid but {claim:?}");
-    findings
+    job(&context)
 }
 
 /// Checks any bytes as a dictionary, and checks a region file and an index against it.

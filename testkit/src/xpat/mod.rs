@@ -12,7 +12,7 @@ mod writer;
 pub(crate) use database::database_files;
 pub use database::{Dictionary, Set, TEXT, alphabetic};
 use fmtlint::Format;
-pub use fuzzing::{check_in_chunks, fuzz_dictionary};
+pub use fuzzing::{check_in_chunks, fuzz_decoder, fuzz_dictionary, fuzz_stream};
 pub use indexed::Indexed;
 pub use writer::File;
 

@@ -1,0 +1,3 @@
+#![no_main]
+
+fmtlint_fuzz::target!(ORACLES);

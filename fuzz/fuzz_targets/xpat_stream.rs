@@ -1,0 +1,3 @@
+#![no_main]
+
+fmtlint_fuzz::target!(XPAT_STREAM, reseal = xpat);
