@@ -138,6 +138,24 @@ fn every_command_runs_and_every_config_loads() {
     assert!(count >= 40, "only {count} commands were found");
 }
 
+#[test]
+fn records_joined_by_gnu_parallel_equal_those_of_one_run() {
+    if !has_tool("parallel --version") {
+        return;
+    }
+    let scratch = Scratch::with(&[("hosts", b"2/:\n"), ("data/a b\n.txt", b"text")]);
+    scratch.command("cp").arg("-R").arg(project().join("samples")).arg("data").run().exits(0);
+    let page = fs::read_to_string(project().join("docs/usage.md")).unwrap();
+    let script = blocks(&page).into_iter().find(|block| block.text.contains("| parallel")).unwrap().text;
+    // Small shares, so that companions are listed in other jobs than their files.
+    let joined = shell(&scratch, &script.replace("-N 1000", "-N 3")).run();
+    assert!(joined.err.is_empty() && joined.code != Some(0), "{}", joined.err);
+    let one = "find data -type f -print0 | fmtlint check --files-from - --skip-unknown --output-format jsonl";
+    let one = shell(&scratch, one).run().exits(1);
+    assert!(one.records().len() > 20);
+    assert_eq!(String::from_utf8(scratch.read("all.jsonl")).unwrap(), one.out);
+}
+
 /// Covers CI recipes, marked blocks and commands within sentences. `--help` ends each once its flags are read.
 #[test]
 fn the_commands_that_cannot_run_here_parse() {
