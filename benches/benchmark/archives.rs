@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::inputs::{FMTLINT, Scratch, is_installed};
 use crate::measure;
-use crate::table::{MB, Table, size, target, time, times};
+use crate::table::{MB, Table, size, time, times};
 
 /// Each archive, the program that its making needs, and tar's flag for that.
 const KINDS: [(&str, &str, &str); 6] = [
@@ -19,7 +19,7 @@ const KINDS: [(&str, &str, &str); 6] = [
 pub fn archives(scratch: &Scratch) -> Result<Table> {
     package(scratch)?;
     let mut table =
-        Table::new(&["Archive", "Size", "Time", "`unzip -t` or `tar -xO`", "Ratio", "Target", "Peak memory"]);
+        Table::new(&["Archive", "Size", "Time", "`unzip -t` or `tar -xO`", "Ratio", "Peak memory"]);
     for (name, program, flag) in KINDS {
         if !is_installed(program) || flag.is_empty() && !is_installed("unzip") {
             table.note(&format!("{name} was left out, since its tools are not installed."));
@@ -39,7 +39,6 @@ pub fn archives(scratch: &Scratch) -> Result<Table> {
             &time(found.subject.seconds),
             &time(found.baseline.seconds),
             &times(found.ratio),
-            &target("at most 1.3 x", found.ratio <= 1.3),
             &size(found.subject.peak_bytes),
         ]);
     }
@@ -54,7 +53,7 @@ pub fn manifests(scratch: &Scratch) -> Result<Table> {
     scratch.small_files("small", 10_000)?;
     scratch.generate("phrases.fsa", 28 * MB, "large.fsa")?;
     scratch.generate("regions-le.exp", 200 * MB, "large.exp")?;
-    let mut table = Table::new(&["Input", "Time", "`sha256sum -c`", "Ratio", "Target"]);
+    let mut table = Table::new(&["Input", "Time", "`sha256sum -c`", "Ratio"]);
     for (root, input) in [
         ("app", "The files of the archives above"),
         ("small", "10,000 small files"),
@@ -65,7 +64,7 @@ pub fn manifests(scratch: &Scratch) -> Result<Table> {
         let baseline = scratch.job("sha256sum", ["-c", "--quiet", "SUMS"]);
         let found = measure::compare(&scratch.check([root, "--manifest", "SUMS"]), &baseline)?;
         let (own, other) = (time(found.subject.seconds), time(found.baseline.seconds));
-        table.row(&[input, &own, &other, &times(found.ratio), &target("at most 1 x", found.ratio <= 1.0)]);
+        table.row(&[input, &own, &other, &times(found.ratio)]);
     }
     Ok(table)
 }

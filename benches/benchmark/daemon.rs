@@ -12,9 +12,11 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::inputs::{FMTLINT, Scratch, name_in_tree, small_file};
 use crate::measure::{median, percentile};
-use crate::table::{MB, Table, size, target, time, times};
+use crate::table::{Table, size, time, times};
 
 pub const FILES: usize = 100_000;
+const FIRST_SCAN_FILES: usize = 30_000;
+const FIRST_SCANS: usize = 7;
 const STARTS: usize = 3;
 const WRITES: usize = 1000;
 const BETWEEN_WRITES: Duration = Duration::from_millis(3);
@@ -26,21 +28,17 @@ const TIMEOUT: Duration = Duration::from_secs(120);
 const TICK: Duration = Duration::from_millis(10);
 
 pub fn run(scratch: &Scratch) -> Result<Table> {
-    scratch.small_files("data", FILES)?;
-    // The daemon syncs its state, and must not wait for the generated files to reach the disk first.
-    rustix::fs::syncfs(File::open(scratch.path("data"))?)?;
-    thread::sleep(REST);
-
+    write_settled(scratch, FILES)?;
     let (mut starts, mut peak) = (Vec::new(), 0);
     for round in 0..STARTS {
         let mut start = || {
-            let daemon = Daemon::start(scratch, &format!("state-{round}.db"))?;
+            let daemon = Daemon::start(scratch, &format!("state-{round}.db"), FILES)?;
             peak = peak.max(daemon.peak_bytes()?);
             daemon.stop()
         };
         starts.push((start()?, start()?));
     }
-    let daemon = Daemon::start(scratch, "state-0.db")?;
+    let daemon = Daemon::start(scratch, "state-0.db", FILES)?;
     let latencies: Vec<f64> =
         (0..WRITES).map(|index| daemon.latency(scratch, index)).collect::<Result<_>>()?;
     thread::sleep(REST);
@@ -51,23 +49,38 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
     daemon.stop()?;
 
     let gain = median(starts.iter().map(|(first, again)| first / again));
-    let (first, again): (Vec<_>, Vec<_>) = starts.into_iter().unzip();
-    let mut table = Table::new(&["On 100,000 small files", "Figure", "Target"]);
-    for (label, percent, most) in [("median", 50, 10.0), ("99th percentile", 99, 50.0)] {
+    let again = starts.iter().map(|&(_, again)| again);
+    let mut table = Table::new(&["On 100,000 small files", "Figure"]);
+    for (label, percent) in [("median", 50), ("99th percentile", 99)] {
         let seconds = percentile(latencies.iter().copied(), percent);
-        let most = target(format_args!("under {most} ms"), seconds * 1e3 < most);
-        table.row(&[&format!("Close to valid verdict, {label}"), &time(seconds), &most]);
+        table.row(&[&format!("Close to valid verdict, {label}"), &time(seconds)]);
     }
-    table.row(&[
-        "Processor time in 5 idle seconds",
-        &format!("{} ms", idle.as_millis()),
-        &target("none", idle.is_zero()),
-    ]);
-    table.row(&["Peak memory", &size(peak), &target("under 100 MB", peak < 100 * MB)]);
-    table.row(&["First scan", &time(median(first)), ""]);
-    let restart = format!("{}, {} as fast", time(median(again)), times(gain));
-    table.row(&["Restart", &restart, &target("3 x as fast", gain >= 3.0)]);
+    table.row(&["Processor time in 5 idle seconds", &format!("{} ms", idle.as_millis())]);
+    table.row(&["Peak memory", &size(peak)]);
+    table.row(&["Restart", &format!("{}, {} as fast as the first scan", time(median(again)), times(gain))]);
     Ok(table)
+}
+
+pub fn first_scan(scratch: &Scratch) -> Result<Table> {
+    write_settled(scratch, FIRST_SCAN_FILES)?;
+    let pair = |round: usize| {
+        let scan = Daemon::start(scratch, &format!("state-{round}.db"), FIRST_SCAN_FILES)?.stop()?;
+        Ok((scan, scratch.check(["data"]).run()?.seconds))
+    };
+    let pairs: Vec<(f64, f64)> = (0..FIRST_SCANS).map(pair).collect::<Result<_>>()?;
+    let ratio = median(pairs.iter().map(|(scan, check)| scan / check));
+    let (scans, checks): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
+    let mut table = Table::new(&["Input", "Time", "`check`", "Ratio"]);
+    table.row(&["30,000 small files", &time(median(scans)), &time(median(checks)), &times(ratio)]);
+    Ok(table)
+}
+
+fn write_settled(scratch: &Scratch, files: usize) -> Result<()> {
+    scratch.small_files("data", files)?;
+    // The daemon syncs its state, and must not wait for the generated files to reach the disk first.
+    rustix::fs::syncfs(File::open(scratch.path("data"))?)?;
+    thread::sleep(REST);
+    Ok(())
 }
 
 pub struct Daemon {
@@ -91,11 +104,11 @@ impl Daemon {
     }
 
     /// Starts it, and waits until it has found every file valid.
-    pub fn start(scratch: &Scratch, state: &str) -> Result<Self> {
+    pub fn start(scratch: &Scratch, state: &str, files: usize) -> Result<Self> {
         let started = Instant::now();
         let mut daemon = Self::spawn(scratch, state)?;
         let (ready, event) = daemon.event_with("\"ready\"")?;
-        ensure!(event["valid"] == FILES, "the daemon did not find every file valid: {event}");
+        ensure!(event["valid"] == files, "the daemon did not find every file valid: {event}");
         daemon.seconds_to_ready = (ready - started).as_secs_f64();
         Ok(daemon)
     }

@@ -5,14 +5,14 @@ use fmtlint_testkit::ptkq::{sample, sample_grammar};
 
 use crate::inputs::{Scratch, name_in_tree};
 use crate::measure;
-use crate::table::{Table, size, target, time};
+use crate::table::{Table, size, time};
 
 const PARSER_SIZE: usize = 100_000_000;
 /// A line of the parse table, which is nearly all of a real parser.
 const ACTION: &str = "    [anon_sym_LBRACE] = ACTIONS(1234),\n";
 
 pub fn run(scratch: &Scratch) -> Result<Table> {
-    let mut table = Table::new(&["Modules", "Time", "Without the grammar", "Peak memory", "Target"]);
+    let mut table = Table::new(&["Modules", "Time", "Without the grammar", "Peak memory"]);
     scratch.write("parser.c", (sample_grammar() + &ACTION.repeat(PARSER_SIZE / ACTION.len())).as_bytes())?;
     let module = sample::query().write().bytes;
     for count in [1, 1000] {
@@ -25,7 +25,6 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
             &time(both.subject.seconds),
             &time(both.baseline.seconds),
             &size(both.subject.peak_bytes),
-            &target("under 1 s", both.subject.seconds < 1.0),
         ]);
     }
     table.note("The `parser.c` has 100 MB, and is read once for all the modules.");

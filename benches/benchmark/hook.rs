@@ -7,7 +7,7 @@ use fmtlint_testkit::KITS;
 
 use crate::inputs::{FMTLINT, Scratch, small_file};
 use crate::measure::{self, Comparison};
-use crate::table::{Table, size, target, time, times};
+use crate::table::{Table, size, time, times};
 
 const FILES: usize = 10_000;
 const CHANGED: usize = 20;
@@ -20,14 +20,13 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
     stage_change(small, FILES / 10)?;
     scratch.prepare(FMTLINT, &["hook", "install"])?;
 
-    let mut table = Table::new(&["Change", "Time", "Against", "Ratio", "Target", "Peak memory"]);
-    let mut row = |change, against: &str, most: Option<f64>, Comparison { subject, baseline, ratio }| {
+    let mut table = Table::new(&["Change", "Time", "Against", "Ratio", "Peak memory"]);
+    let mut row = |change, against: &str, Comparison { subject, baseline, ratio }| {
         table.row(&[
             change,
             &time(subject.seconds),
             &format!("{against}: {}", time(baseline.seconds)),
             &times(ratio),
-            &most.map_or("none".to_owned(), |most| target(format!("at most {most} x"), ratio <= most)),
             &size(subject.peak_bytes),
         ]);
     };
@@ -43,8 +42,8 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
         let [large, small] = [scratch, small].map(|it| it.check(["--quiet", "--range", "HEAD~..HEAD"]));
         measure::compare(&large, &small)
     };
-    row("The hook, 20 data files among 10,000", "git alone", Some(2.0), hook()?);
-    row("`--range`, the same change", "among 1,000", Some(1.5), range()?);
+    row("The hook, 20 data files among 10,000", "git alone", hook()?);
+    row("`--range`, the same change", "among 1,000", range()?);
 
     for repository in [scratch, small] {
         for index in 0..CHANGED {
@@ -53,8 +52,8 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
         }
         repository.prepare("git", &["add", "."])?;
     }
-    row("The hook, 20 C files among 10,000", "git alone", Some(2.0), hook()?);
-    row("`--range`, the same change", "among 1,000", None, range()?);
+    row("The hook, 20 C files among 10,000", "git alone", hook()?);
+    row("`--range`, the same change", "among 1,000", range()?);
     table.note(
         "git alone is `git diff --cached --name-only` and one `git cat-file --batch` of the changed blobs.",
     );

@@ -1,4 +1,4 @@
-//! Measures the release binary against its targets, and prints the figures as Markdown.
+//! Measures the release binary, and prints the figures as Markdown.
 //!
 //! `cargo bench --bench benchmark -- [SECTION]... [FILE]...`; docs/performance.md describes the method.
 
@@ -30,7 +30,7 @@ struct Section {
     run: fn(&Scratch) -> Result<Table>,
 }
 
-const SECTIONS: [Section; 12] = [
+const SECTIONS: [Section; 13] = [
     Section { name: "large", title: "One large file", run: large::generated },
     Section { name: "many", title: "Many files", run: many::files },
     Section { name: "rules", title: "Users' rules", run: many::rules },
@@ -38,6 +38,7 @@ const SECTIONS: [Section; 12] = [
     Section { name: "archives", title: "Archives", run: archives::archives },
     Section { name: "manifests", title: "Manifests", run: archives::manifests },
     Section { name: "hook", title: "The hook and ranges", run: hook::run },
+    Section { name: "scan", title: "The daemon's first scan", run: daemon::first_scan },
     Section { name: "daemon", title: "The daemon", run: daemon::run },
     Section { name: "soak", title: "The daemon under changes and kills", run: soak::run },
     Section { name: "scaling", title: "Ten times the input", run: scaling::run },

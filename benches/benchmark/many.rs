@@ -5,20 +5,18 @@ use fastrand::Rng;
 
 use crate::inputs::{Scratch, is_installed, name_in_tree};
 use crate::measure::{self, Cost};
-use crate::table::{MB, Table, size, target, time, times};
+use crate::table::{Table, size, time, times};
 
 const SMALL_FILES: usize = 10_000;
 const UNRELATED_FILES: usize = 50_000;
 const RULES: usize = 100;
 
 pub fn files(scratch: &Scratch) -> Result<Table> {
-    let mut table = Table::new(&["Input", "Time", "Baseline", "Ratio", "Target", "Peak memory", "Target"]);
+    let mut table = Table::new(&["Input", "Time", "Baseline", "Ratio", "Peak memory"]);
     let small = scratch.small_files("small", SMALL_FILES)?;
     let compared = measure::compare(&scratch.check(["small"]), &scratch.job("cat", &small))?;
     let label = "10,000 small files of all formats";
-    let against_cat =
-        Against { program: "cat", seconds: compared.baseline.seconds, ratio: compared.ratio, most: 2.0 };
-    against_cat.add(&mut table, label, compared.subject);
+    add(&mut table, label, compared.subject, "cat", compared.baseline.seconds, compared.ratio);
     against_file(&mut table, scratch, label, &small, compared.subject)?;
 
     let unrelated = unrelated_files(scratch, "unrelated")?;
@@ -27,25 +25,9 @@ pub fn files(scratch: &Scratch) -> Result<Table> {
     Ok(table)
 }
 
-struct Against {
-    program: &'static str,
-    seconds: f64,
-    ratio: f64,
-    most: f64,
-}
-
-impl Against {
-    fn add(&self, table: &mut Table, label: &str, cost: Cost) {
-        table.row(&[
-            label,
-            &time(cost.seconds),
-            &format!("`{}` {}", self.program, time(self.seconds)),
-            &times(self.ratio),
-            &target(times(self.most), self.ratio <= self.most),
-            &size(cost.peak_bytes),
-            &target("50 MB", cost.peak_bytes <= 50 * MB),
-        ]);
-    }
+fn add(table: &mut Table, label: &str, cost: Cost, baseline: &str, seconds: f64, ratio: f64) {
+    let baseline = format!("`{baseline}` {}", time(seconds));
+    table.row(&[label, &time(cost.seconds), &baseline, &times(ratio), &size(cost.peak_bytes)]);
 }
 
 /// `file` is so slow that one run of it is enough.
@@ -65,7 +47,7 @@ fn against_file(
     }
     scratch.write("list", names.join("\n").as_bytes())?;
     let seconds = scratch.job("file", ["--files-from", "list"]).run()?.seconds;
-    Against { program: "file", seconds, ratio: cost.seconds / seconds, most: 0.05 }.add(table, label, cost);
+    add(table, label, cost, "file", seconds, cost.seconds / seconds);
     Ok(())
 }
 
@@ -104,13 +86,12 @@ pub fn rules(scratch: &Scratch) -> Result<Table> {
         &scratch.check(["--config", "rules.toml", "small"]),
         &scratch.check(["small"]),
     )?;
-    let mut table = Table::new(&["Input", "No rules", "100 rules", "Added", "Target"]);
+    let mut table = Table::new(&["Input", "No rules", "100 rules", "Added"]);
     table.row(&[
         "10,000 small files of all formats",
         &time(compared.baseline.seconds),
         &time(compared.subject.seconds),
         &format!("{:.1}%", (compared.ratio - 1.0) * 100.0),
-        &target("under 10%", compared.ratio < 1.1),
     ]);
     Ok(table)
 }

@@ -8,14 +8,12 @@ use fmtlint_testkit::{KITS, Shape};
 
 use crate::inputs::Scratch;
 use crate::measure;
-use crate::table::{MB, Table, size, target, time, times};
+use crate::table::{MB, Table, size, time, times};
 
 const FACTOR: u64 = 10;
-const MOST_GROWTH: f64 = 12.0;
 
 pub fn run(scratch: &Scratch) -> Result<Table> {
-    let mut table =
-        Table::new(&["Workload", "Shape", "Sizes", "Times", "Growth", "Peak memory", "Growth", "Target"]);
+    let mut table = Table::new(&["Workload", "Shape", "Sizes", "Times", "Growth", "Peak memory", "Growth"]);
     for kit in KITS {
         // PTKQ's counts have 16 bits, which ends a module's growth at about 512 KB.
         let smaller = if kit.format == Format::Ptkq { 50_000 } else { 2 * MB };
@@ -42,7 +40,6 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
                 &times(time_growth),
                 &[before.peak_bytes, after.peak_bytes].map(size).join(", "),
                 &times(memory_growth),
-                &target(format_args!("{MOST_GROWTH} x"), time_growth.max(memory_growth) <= MOST_GROWTH),
             ]);
             [small, large].iter().try_for_each(|name| fs::remove_file(scratch.path(name)))?;
         }

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::daemon::{Daemon, FILES};
 use crate::inputs::{FMTLINT, Scratch, small_file};
-use crate::table::{MB, Table, size, target, time};
+use crate::table::{MB, Table, size, time};
 
 const DEFAULT_LENGTH: Duration = Duration::from_secs(40);
 const CHANGES_PER_SECOND: u32 = 1000;
@@ -52,7 +52,7 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
     // A fresh check knows no history.
     scratch.write("fmtlint.toml", b"severity.'file/format-lost' = 'off'")?;
     let names = scratch.small_files("data", FILES)?;
-    let (mut daemon, mut random) = (Daemon::start(scratch, STATE)?, fastrand::Rng::with_seed(1));
+    let (mut daemon, mut random) = (Daemon::start(scratch, STATE, FILES)?, fastrand::Rng::with_seed(1));
     let (mut tally, mut peaks, began) = (Tally::default(), Vec::new(), Instant::now());
     let changes = (length.as_secs_f64() * f64::from(CHANGES_PER_SECOND)) as u32;
     for count in 0..changes {
@@ -85,17 +85,16 @@ pub fn run(scratch: &Scratch) -> Result<Table> {
     let peak = peaks.into_iter().fold(last, u64::max);
     daemon.stop()?;
 
-    let mut table = Table::new(&["On 100,000 small files", "Figure", "Target"]);
-    table.row(&["Length, and times killed", &format!("{}, {kills}", time(length.as_secs_f64())), ""]);
-    table.row(&["Changes per second", &format!("{rate:.0}"), &target("1,000", rate > 990.0)]);
+    let mut table = Table::new(&["On 100,000 small files", "Figure"]);
+    table.row(&["Length, and times killed", &format!("{}, {kills}", time(length.as_secs_f64()))]);
+    table.row(&["Changes per second", &format!("{rate:.0}")]);
+    table.row(&["Records that differ from a fresh check", &differing.to_string()]);
     table.row(&[
-        "Records that differ from a fresh check",
-        &differing.to_string(),
-        &target("none", differing == 0),
+        "Lasting violations never announced",
+        &format!("{} of {}", tally.unannounced, tally.violations),
     ]);
-    let unannounced = format!("{} of {}", tally.unannounced, tally.violations);
-    table.row(&["Lasting violations never announced", &unannounced, &target("none", tally.unannounced == 0)]);
-    table.row(&["Peak memory", &size(peak), &target("under 50 MB", peak < MOST_MEMORY)]);
+    table.row(&["Peak memory", &size(peak)]);
+    ensure!(differing == 0 && tally.unannounced == 0 && peak < MOST_MEMORY, "the daemon failed:\n{table}");
     Ok(table)
 }
 
