@@ -98,7 +98,11 @@ impl Linter {
     /// Checks a regular file. A link is followed only if the user named it. The report of an archive holds its
     /// members', until it is [split](super::Report::split).
     pub(crate) fn check(&self, subject: Subject<'_>) -> Outcome {
-        let content = subject.tree.source.open(subject.path, subject.origin == Origin::Named);
+        self.check_opened(subject, subject.tree.source.open(subject.path, subject.origin == Origin::Named))
+    }
+
+    /// Like [`check`](Self::check), for a file that the caller has tried to open.
+    pub(crate) fn check_opened(&self, subject: Subject<'_>, content: io::Result<Content>) -> Outcome {
         let opened = content.as_ref().ok().cloned();
         let outcome = self.check_content(subject, content);
         let Some((kind, content)) = subject.opens(&self.policy, &outcome).zip(opened) else { return outcome };

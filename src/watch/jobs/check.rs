@@ -135,7 +135,7 @@ fn read(worker: Worker<'_>, path: &Path, stat: FileStat, task: &CheckTask) -> Bo
     let subject = Subject { previous, keep: history::KEEP, ..Subject::new(worker.tree, path, origin) };
     let content = worker.tree.source.open(path, origin == Origin::Named);
     let is_busy = content.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::ResourceBusy);
-    let outcome = settings.linter.check_content(subject, content);
+    let outcome = settings.linter.check_opened(subject, content);
     let (dependencies, scope) = (outcome.dependencies.clone(), worker.policy().scope(path));
     let row = history::advance(&task.old, stat, outcome, &scope, settings.fingerprint, task.was_written);
     let ends_in_zeros = || {
