@@ -1,5 +1,7 @@
 //! The lengths and ranges of the compressed layout.
 
+use std::rc::Rc;
+
 use fmtlint::formats::flex::Layout;
 use fmtlint::formats::flex::TableId::*;
 use fmtlint_testkit::flex::{RawSet, Scanner};
@@ -216,4 +218,26 @@ fn independent_faults_are_all_reported() {
 fn the_column_that_the_nul_table_replaces_leads_nowhere() {
     let orphaned = unclassed().with_transition(6, 4, 0).set().with(Base, 6, 0);
     assert_rules(&with_slot(orphaned, 128, 6, 7), &["unreachable-state"]);
+}
+
+#[test]
+fn faults_come_in_the_order_of_their_slots_with_one_thread_or_two() {
+    for states in [1000, 140_000] {
+        let next = Rc::new(move |state, class| match (state, class) {
+            (1 | 2, _) => 4,
+            (4.., 1) if state < states => state + 1,
+            _ => 0,
+        });
+        let line = Scanner { states, next, ..Scanner::small(Layout::Compressed) }.set();
+        assert_valid(&line);
+        let end = line[Base][states as usize + 1] as usize;
+        let middle = end.midpoint(1);
+        for slot in [middle - 1, middle, end - 1] {
+            assert_rules(&line.clone().with(Nxt, slot, states + 1), &["unreachable-state"]);
+            let owner = line[Chk][slot] as usize;
+            assert_rules(&line.clone().with(Base, owner, slot as i32), &["eob-state"]);
+        }
+        let set = line.with(Chk, middle - 1, -1).with(Nxt, middle, 0).with(Chk, middle + 1, -1);
+        assert_rules(&set.with(Nxt, end - 1, 0), &["chk-owner", "nxt-range", "chk-owner", "nxt-range"]);
+    }
 }

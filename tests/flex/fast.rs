@@ -1,5 +1,7 @@
 //! The fast layout.
 
+use std::rc::Rc;
+
 use fmtlint::formats::flex::Layout;
 use fmtlint::formats::flex::TableId::*;
 use fmtlint_testkit::flex::{RawSet, Scanner};
@@ -175,4 +177,30 @@ fn too_low_a_count_of_classes_is_one_finding() {
     );
     assert_skips(&with_verify(32, 4), &[THE_TABLES]);
     assert_eq!(check(&with_verify(8, 5).bytes()).kept()[0].span.unwrap().offset, 44 + 2 * 8);
+}
+
+#[test]
+fn states_may_lie_before_those_that_lead_to_them() {
+    // With many classes, searching such states one by one is given up for the full check.
+    for classes in [4, 256] {
+        let backwards = |last| Scanner {
+            states: 1000,
+            classes,
+            ec_length: Some(256),
+            next: Rc::new(move |state, class| match (state, class) {
+                (1 | 2, _) => 1000,
+                (_, 1) if state > last => state - 1,
+                _ => 0,
+            }),
+            accepts: Rc::new(|_| vec![3]),
+            ..Scanner::small(Layout::Fast)
+        };
+        let bytes = backwards(4).set().bytes();
+        assert_finds_in(&bytes, &[]);
+        let model = fmtlint::formats::flex::decode(&bytes).model.unwrap();
+        assert_eq!(model.sets[0].automaton().unwrap().states, 1000);
+        assert_rules(&backwards(5).set(), &["unreachable-state"]);
+        assert_rules(&backwards(4).with_rules(4, &[4]).set(), &["accept-range"]);
+        assert_rules(&backwards(4).with_transition(4, 1, 2).set(), &["transition-target"]);
+    }
 }

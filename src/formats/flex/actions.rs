@@ -73,7 +73,7 @@ impl<'a> Actions<'a> {
                 array.require(part, is_allowed, ACCEPT_RANGE, allowed, findings);
             } else {
                 let allowed = format_args!("must be 0 or a rule in 1..{rules}");
-                array.require(part, |rule| (0..=rules).contains(&rule), ACCEPT_RANGE, allowed, findings);
+                array.require_range(part, 0..=rules, ACCEPT_RANGE, allowed, findings);
             }
         }
         Some(Self { accept, acclist, rules })

@@ -3,6 +3,7 @@
 //! Indexes and values are both `i64`: values serve as indexes, and no sum of two 32-bit numbers overflows.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use super::table::{HEADER_SIZE, TableHeader};
 use crate::catalogue::Rule;
@@ -95,6 +96,40 @@ impl Array<'_> {
             let part = cells.get(start as usize..end as usize).unwrap_or_default();
             (start..).zip(part).for_each(|(index, cell)| visit(index, cell.value().into()));
         });
+    }
+
+    /// Whether `test` holds for any index in `start..end` and its value. It is given only their low 32 bits,
+    /// and is called for all of them, so that the loop is vectorised.
+    #[inline]
+    pub fn any(&self, (start, end): (i64, i64), test: impl Fn(u32, u32) -> bool) -> bool {
+        with_cells!(self.cells, cells => {
+            let (mut index, mut is_found) = (start as u32, false);
+            for cell in cells.get(start as usize..end as usize).unwrap_or_default() {
+                is_found |= test(index, cell.value() as u32);
+                index = index.wrapping_add(1);
+            }
+            is_found
+        })
+    }
+
+    /// Like [`require`](Self::require), but faster. `range` must not be empty.
+    pub fn require_range(
+        &self,
+        part: (i64, i64),
+        range: RangeInclusive<i64>,
+        rule: &'static Rule,
+        allowed: fmt::Arguments<'_>,
+        findings: &mut Findings,
+    ) {
+        let bounds = i32::try_from(*range.start()).ok().zip(i32::try_from(*range.end()).ok());
+        let is_stray = |(low, high): (i32, i32)| {
+            self.any(part, |_, value| value.wrapping_sub(low as u32) > high.abs_diff(low))
+        };
+        if bounds.is_none_or(is_stray) {
+            self.require(part, |value| range.contains(&value), rule, allowed, findings);
+        } else {
+            findings.spend(part.1.abs_diff(part.0));
+        }
     }
 
     /// Reports each value in `start..end` that `is_allowed` refuses, and returns whether there is none.

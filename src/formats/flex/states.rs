@@ -133,7 +133,7 @@ impl States<'_> {
         if let Some(nul) = &self.nul_trans {
             nul.scan(1, self.end(), |state, target| _ = target > state && from_lower.insert(target));
         }
-        if self.targets().all(|state| from_lower.contains(state)) {
+        if from_lower.contains_all(self.targets()) {
             return;
         }
         let reached = self.walk(step, findings);

@@ -5,6 +5,7 @@
 //! templates, which are indexed through `yy_meta`.
 
 mod ranges;
+mod slots;
 mod trailing;
 mod walks;
 
@@ -41,7 +42,7 @@ pub(super) fn check(
     ranges::check_defaults(&rows, findings);
     // If the state said to be the end-of-buffer state does not act like it, what rests on its number is moot.
     let is_eob_wrong = findings.error_count() == errors && rows.slot(states.eob, 0) == rows.jam_base;
-    let from_lower = ranges::check_slots(&rows, if is_eob_wrong { 0 } else { states.eob }, findings);
+    let summary = slots::check(&rows, if is_eob_wrong { 0 } else { states.eob }, findings);
     if is_eob_wrong {
         if findings.error_count() == errors {
             let allowed = format_args!("that state steps on class 0, as the end-of-buffer state must not");
@@ -55,7 +56,7 @@ pub(super) fn check(
         directory.get(TableId::Accept)?.require_value(rows.jam, 0, ACCEPT_RANGE, findings);
     }
     if findings.error_count() == errors {
-        walks::check(&rows, &actions, from_lower, findings);
+        walks::check(&rows, &actions, summary, findings);
         trailing::check(&rows, &actions, budget, findings);
     } else {
         findings.skip(THE_WALKS);

@@ -3,6 +3,7 @@
 //! A chain of fallbacks can be as long as the file, so no check here follows one link twice for one class.
 
 use super::Rows;
+use super::slots::Summary;
 use crate::catalogue::flex::EOB_STATE;
 use crate::finding::Findings;
 use crate::formats::flex::TableId;
@@ -10,13 +11,16 @@ use crate::formats::flex::actions::Actions;
 use crate::formats::flex::bits::{Bits, Stamps};
 use crate::formats::flex::states::{Step, THE_WALKS};
 
-pub(super) fn check(rows: &Rows<'_>, actions: &Actions<'_>, from_lower: Bits, findings: &mut Findings) {
+pub(super) fn check(rows: &Rows<'_>, actions: &Actions<'_>, slots: Summary, findings: &mut Findings) {
     let errors = findings.error_count();
-    check_steps_to_eob(rows, findings);
+    // Without such a slot or link, every search for class 0 ends in the jam row, as it must.
+    if slots.may_have_class_0 || rows.def.any((1, rows.jam), |_, row| row == rows.states.eob as u32) {
+        check_steps_to_eob(rows, findings);
+    }
     check_steps_from_eob(rows, findings);
     check_default_rule(rows, actions, findings);
     if findings.error_count() == errors {
-        check_reach(rows, from_lower, findings);
+        check_reach(rows, slots.from_lower, findings);
     } else {
         findings.skip(THE_WALKS);
     }
@@ -94,6 +98,9 @@ fn check_reach(rows: &Rows<'_>, mut from_lower: Bits, findings: &mut Findings) {
 
 /// flex makes a template from the first state to use it, so that state's new targets may be in the template.
 fn add_template_targets(rows: &Rows<'_>, from_lower: &mut Bits, findings: &mut Findings) {
+    if rows.def.len() == rows.jam.saturating_add(1) {
+        return;
+    }
     let mut used = Bits::up_to(rows.def.len());
     rows.def.scan(1, rows.jam, |state, template| {
         if template > rows.jam && used.insert(template) {

@@ -3,6 +3,8 @@
 //! The record before a state holds its rule, the one at it leads to the end-of-buffer state, and the one
 //! `class` places on is its transition on that class if `verify` is the class.
 
+mod screen;
+
 use super::actions::{self, report_no_default_rule};
 use super::array::{Array, Cell, with_cells};
 use super::classes::{self, MOST_CLASSES};
@@ -80,16 +82,15 @@ impl<'a, C: Cell> Records<'a, C> {
         self.check_length(findings);
 
         let errors = findings.error_count();
-        self.find_states(findings);
-        let pending = self.check_starts(starts, findings);
-        let reached = self.walk(pending, rules, findings);
+        let screened = screen::count_states(&self, starts, rules, findings);
+        let reached = screened.unwrap_or_else(|| self.check_states(starts, rules, findings));
         if findings.error_count() == errors {
             starts.scan(1, starts.len(), |_, start| self.check_default_rule(start, findings));
         }
-        if findings.error_count() == errors {
-            self.check_reach(findings);
-        } else {
+        if findings.error_count() != errors {
             findings.skip(THE_WALKS);
+        } else if screened.is_none() {
+            self.check_reach(findings);
         }
         Some(Automaton {
             states: reached.saturating_add(1),
@@ -122,6 +123,13 @@ impl<'a, C: Cell> Records<'a, C> {
                 format_args!("yy_transition has {length} records, but flex writes {padded} or {exact}");
             findings.report(NONCANONICAL, self.array.header.columns_span(), "td_lolen", message);
         }
+    }
+
+    /// Returns the number of states that can be reached.
+    fn check_states(&mut self, starts: &Array<'_>, rules: i64, findings: &mut Findings) -> u32 {
+        self.find_states(findings);
+        let pending = self.check_starts(starts, findings);
+        self.walk(pending, rules, findings)
     }
 
     /// Marks the indexes that have the shape of a state, and chains each transition to its state.
