@@ -19,7 +19,8 @@ fn variable_trailing_context_needs_a_scanner_that_knows_its_marks() {
 fn a_source_that_is_of_no_use_says_why() {
     let parse = |source: &str| ScannerSource::parse(source.as_bytes()).unwrap_err();
     assert_eq!(parse("#ifdef FLEX_SCANNER\nint main() {}\n"), ScannerError::NotGenerated);
-    assert_eq!(parse("#define FLEX_SCANNER\nint yylex() {}\n"), ScannerError::LoadsNoTables);
+    assert_eq!(parse("#define FLEX_SCANNER\nint yylex() { yy_match: }\n"), ScannerError::LoadsNoTables);
+    assert_eq!(parse("#define FLEX_SCANNER\nint yylex() {"), ScannerError::Lacks("the label yy_match"));
     let source = scanner_source(&compressed().bytes());
     assert_eq!(parse(&source[..source.len() - 3]), ScannerError::Lacks("YYTABLES_NAME"));
     for length in 0..source.len() - 1 {
