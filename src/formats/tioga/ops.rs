@@ -2,8 +2,16 @@
 
 use crate::reader::Reader;
 
+/// The long forms of the start ops. Each is followed by its short forms, from index 0 on.
+pub(super) const START_NODE: u8 = 1;
+pub(super) const START_LEAF: u8 = 73;
+pub(super) const LAST_START: u8 = 144;
+pub(super) const END_NODE: u8 = 151;
 pub(super) const DATA_ROPE: u8 = 152;
 pub(super) const COMMENT_ROPE: u8 = 153;
+pub(super) const RUNS: u8 = 154;
+/// The short form of the looks with index 0.
+pub(super) const FIRST_LOOKS: u8 = 156;
 
 /// An op outside a run. Its operands follow it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,14 +38,14 @@ impl Op {
     pub(super) fn of(byte: u8) -> Option<Self> {
         Some(match byte {
             0 => Self::EndOfFile,
-            1..=72 => Self::Start { is_leaf: false, index: byte.checked_sub(2) },
-            73..=144 => Self::Start { is_leaf: true, index: byte.checked_sub(74) },
+            START_NODE..START_LEAF => Self::Start { is_leaf: false, index: byte.checked_sub(2) },
+            START_LEAF..=LAST_START => Self::Start { is_leaf: true, index: byte.checked_sub(74) },
             149 => Self::Property { is_short: false },
             150 => Self::Property { is_short: true },
-            151 => Self::EndNode,
+            END_NODE => Self::EndNode,
             DATA_ROPE => Self::Text { is_comment: false },
             COMMENT_ROPE => Self::Text { is_comment: true },
-            154 => Self::Runs,
+            RUNS => Self::Runs,
             _ => return None,
         })
     }
@@ -63,7 +71,7 @@ impl RunOp {
     #[inline(always)]
     pub(super) fn of(byte: u8) -> Option<Self> {
         match byte {
-            156..=206 => Some(Self::Index(byte.wrapping_sub(156))),
+            FIRST_LOOKS..=206 => Some(Self::Index(byte.wrapping_sub(FIRST_LOOKS))),
             155 => Some(Self::Flags),
             207..=209 => Some(Self::Letters(byte.wrapping_sub(206))),
             _ => None,

@@ -6,6 +6,9 @@ mod faults;
 mod operands;
 mod properties;
 mod runs;
+mod screen;
+#[cfg(test)]
+mod tests;
 mod text;
 mod unlisted;
 
@@ -21,6 +24,11 @@ use crate::reader::Reader;
 
 /// Checks the nodes, and returns as many as can be read.
 pub(super) fn check<'a>(parts: Parts<'a>, findings: &mut Findings) -> Tree<'a> {
+    check_with::<true>(parts, findings)
+}
+
+/// The result is the same with the screen and without.
+fn check_with<'a, const SCREEN: bool>(parts: Parts<'a>, findings: &mut Findings) -> Tree<'a> {
     let mut tables = Tables::new();
     let mut checker = Checker {
         reporter: &mut Reporter::new(findings),
@@ -36,7 +44,7 @@ pub(super) fn check<'a>(parts: Parts<'a>, findings: &mut Findings) -> Tree<'a> {
         open_nodes: 0,
         second_root: None,
     };
-    let is_complete = checker.walk().is_ok();
+    let is_complete = checker.walk::<SCREEN>().is_ok();
     let Checker { op_at, delimiter, counts, .. } = checker;
 
     let Parts { data, comments, mut ops } = parts;
@@ -99,10 +107,11 @@ struct Text {
 
 impl Checker<'_, '_, '_> {
     #[inline(always)]
-    fn walk(&mut self) -> Step {
+    fn walk<const SCREEN: bool>(&mut self) -> Step {
         let mut op = self.next_op()?;
         loop {
             op = match op {
+                Op::Start { index: Some(_), .. } if SCREEN && self.skip_sound_nodes() => self.next_op()?,
                 Op::Start { is_leaf, index } => self.node(is_leaf, index)?,
                 Op::EndNode => {
                     let Some(open_nodes) = self.open_nodes.checked_sub(1) else {

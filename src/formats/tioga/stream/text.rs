@@ -9,10 +9,10 @@ use crate::reader::Reader;
 
 /// The text of the data part or the comment part that no node has taken yet.
 pub(super) struct TextPart<'a> {
-    rest: Reader<'a>,
+    pub rest: Reader<'a>,
     /// The last size disagreed with its node's other items. If it was the one at fault, the next node is cut
     /// in the wrong place, which is no fault of its own.
-    is_in_doubt: bool,
+    pub is_in_doubt: bool,
 }
 
 impl<'a> TextPart<'a> {
