@@ -3,7 +3,7 @@
 use std::{panic, thread};
 
 /// Below this many bytes a thread costs more than it saves.
-const WORTH_A_THREAD: usize = 1 << 20;
+pub(crate) const WORTH_A_THREAD: usize = 1 << 20;
 
 /// Runs both jobs, side by side if they cover `bytes` enough and a thread can be had.
 pub(crate) fn join<A, B: Send>(

@@ -87,6 +87,37 @@ fn a_chain_of_60_000_states_needs_no_deep_stack() {
     assert_eq!(lengths, [60_000]);
 }
 
+/// A ladder of `rungs` below 10,000 states that are alternately final, or never.
+fn chain_above_ladder(rungs: u32, has_words: bool, hash: bool) -> File {
+    let mut packer = Packer::new(hash);
+    let leaf = packer.add(&[], Some(0));
+    let top = (0..rungs).fold(leaf, |below, _| packer.add(&[(1, below), (2, below)], None));
+    let start =
+        (0..10_000).fold(top, |below, n| packer.add(&[(1, below)], (has_words && n % 2 == 0).then_some(0)));
+    packer.finish(start)
+}
+
+#[test]
+fn counts_are_exact_on_a_long_path() {
+    for rungs in [0, 7, 8, 16, 31, 32, 33, 63] {
+        for has_words in [false, true] {
+            let file = chain_above_ladder(rungs, has_words, rungs < 32);
+            let expected = (1 << rungs) + if has_words { 5000 } else { 0 };
+            assert_eq!((rules(&file), words(&file)), (vec![], Some(expected)));
+        }
+    }
+}
+
+#[test]
+fn no_shape_takes_more_than_one_and_a_half_times_the_file() {
+    let shapes = [false, true].map(|has_words| chain_above_ladder(40, has_words, false).to_bytes());
+    let workloads = KIT.workloads.iter().map(|workload| workload.specimen(200_000).bytes);
+    for bytes in workloads.chain(shapes) {
+        let (_, memory) = peak_memory(|| decode(&bytes));
+        assert!(2 * memory < 3 * bytes.len() as u64, "{memory} for {}", bytes.len());
+    }
+}
+
 #[test]
 fn a_header_that_claims_gigabytes_allocates_nothing_for_them() {
     let bytes =

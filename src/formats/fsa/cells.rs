@@ -24,7 +24,7 @@ pub(super) fn check(tables: &Tables<'_>) -> Findings {
 
 /// The number of cells that are not empty.
 pub(super) fn count_used(tables: &Tables<'_>) -> u32 {
-    tables.symbols.iter().fold(0, |used, &symbol| used.wrapping_add(u32::from(symbol != EMPTY)))
+    tables.header.size.wrapping_sub(memchr::memchr_iter(EMPTY, tables.symbols).count() as u32)
 }
 
 fn check_state_zero(tables: &Tables<'_>, findings: &mut Findings) {

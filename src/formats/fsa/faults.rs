@@ -10,7 +10,7 @@ use crate::finding::Findings;
 use crate::text::Quoted;
 
 /// The most words that 32-bit ranks can tell apart.
-const MOST_RANKED_WORDS: u64 = 1 << 32;
+pub(super) const MOST_RANKED_WORDS: u64 = 1 << 32;
 
 pub(super) struct Faults<'f, 'a> {
     pub has_cycle: bool,

@@ -1,17 +1,15 @@
 //! One depth-first walk from `start`. It visits each state once, and checks targets, cycles and ranks.
 
-use std::hint;
-
 use super::faults::Faults;
 use super::links::Links;
-use super::tables::{EMPTY, Entry, Tables, cell_of, is_transition};
+use super::preload::Preloader;
+use super::tables::{EMPTY, Tables, cell_of, is_transition};
 use super::visits::{Progress, Visits};
 use crate::finding::Findings;
 use crate::formats::parallel;
 
-/// How many cells are preloaded together.
-const BLOCK: u32 = 2048;
-const ENTRIES_PER_CACHE_LINE: usize = 16;
+/// No state owns this cell.
+const NO_CELL: u32 = 0;
 
 /// The size of the part of an automaton that can be reached from its start state.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -43,19 +41,18 @@ impl Graph {
         if !header.is_legal_state(header.start) {
             return None;
         }
-        let (links, mut visits) = parallel::join(
-            tables.symbols.len(),
-            || Links::new(tables.symbols),
-            || Visits::up_to(header.last_state()),
-        );
+        let (links, mut visits) =
+            parallel::join(tables.symbols.len(), || Links::new(tables.symbols), || Visits::new(tables));
         let mut faults = Faults::new(tables, findings);
         let mut automaton = descend(tables, &links, &mut visits, &mut faults);
         let has_cycle = faults.has_cycle;
-        automaton.words = faults.check_total(visits.words(header.start));
-        for steps in [header.size, automaton.states, automaton.transitions] {
-            findings.spend(steps.into());
-        }
+        automaton.words = faults.check_total(visits.words(&links, header.start));
         Some(Self { links, visits, automaton, has_cycle })
+    }
+
+    /// The words that `state` leads to.
+    pub(super) fn words(&self, state: u32) -> u64 {
+        self.visits.words(&self.links, state)
     }
 
     pub(super) fn is_reachable(&self, state: u32) -> bool {
@@ -72,65 +69,62 @@ fn descend(
     faults: &mut Faults<'_, '_>,
 ) -> Automaton {
     let (mut states, mut final_states, mut transitions) = (0_u32, 0_u32, 0_u32);
-    let mut preloaded = vec![false; tables.header.size.div_ceil(BLOCK) as usize];
-    // The states above `state`, each with the symbol that it was left by and the one to go on with.
-    let mut path: Vec<(u32, u8, u8)> = Vec::with_capacity(64);
-    let mut state = tables.header.start;
+    let mut preloader = Preloader::new(tables);
+    // The current state, and the cell that the walk entered it by.
+    let (mut state, mut entrance) = (tables.header.start, NO_CELL);
     'enter: loop {
         let is_final = tables.item_offset(state).is_some();
         states = states.wrapping_add(1);
         final_states = final_states.wrapping_add(is_final.into());
         let mut words = u64::from(is_final);
         let mut symbol = links.first(state);
-        if symbol == EMPTY
-            && let Some(&(parent, taken, _)) = path.last()
-        {
-            faults.dead_end(cell_of(parent, taken));
+        if symbol == EMPTY && entrance != NO_CELL {
+            faults.dead_end(entrance);
         }
         loop {
             while is_transition(symbol) {
                 let cell = cell_of(state, symbol);
-                if let Some(done @ false) = preloaded.get_mut((cell / BLOCK) as usize) {
-                    *done = true;
-                    preload(tables, visits, cell / BLOCK);
-                }
+                preloader.meet(tables, cell, |target| visits.mark(target).into());
                 transitions = transitions.wrapping_add(1);
                 if let Some(entry) = tables.hash(cell)
                     && u64::from(entry) != words
                 {
                     faults.wrong_rank(cell, entry, words);
                 }
-                let (target, following) = (tables.next(cell), links.after(cell));
+                let target = tables.next(cell);
                 match visits.progress(target) {
                     Some(Progress::Unseen) if target != state => {
-                        visits.open(state, words);
-                        path.push((state, symbol, following));
-                        state = target;
+                        visits.open(links, state, cell, entrance, words);
+                        (state, entrance) = (target, cell);
                         continue 'enter;
                     }
-                    Some(Progress::Closed) => words = words.saturating_add(visits.words(target)),
+                    Some(Progress::Closed) => words = words.saturating_add(visits.words(links, target)),
                     Some(Progress::Unseen | Progress::Open) => faults.cycle(cell),
                     None => faults.illegal_target(cell),
                 }
-                symbol = following;
+                symbol = links.after(cell);
             }
-            visits.close(state, words);
-            let Some((parent, _, following)) = path.pop() else {
+            // The running sum is only exact as far as ranks go.
+            if words >= u32::MAX.into() {
+                words = recount(tables, links, visits, state);
+            }
+            visits.close(tables, links, state, words);
+            if entrance == NO_CELL {
                 return Automaton { states, final_states, transitions, words: None };
-            };
-            (state, symbol) = (parent, following);
-            words = words.saturating_add(visits.words(state));
+            }
+            let cell = entrance;
+            (state, symbol) = (cell.wrapping_sub(tables.symbol(cell).into()), links.after(cell));
+            let earlier_words;
+            (entrance, earlier_words) = visits.resume(links, state, cell);
+            let earlier_words = earlier_words.unwrap_or_else(|| tables.item_offset(state).is_some().into());
+            words = words.saturating_add(earlier_words.into());
         }
     }
 }
 
-/// Brings what a block of cells needs into the cache. Neighbouring cells are walked at about the same time,
-/// but one in ten leads to a distant shared suffix. Here those misses overlap; the walk would wait for each.
-#[cold]
-fn preload(tables: &Tables<'_>, visits: &Visits, block: u32) {
-    let entries =
-        |table| <[Entry]>::chunks(table, BLOCK as usize).nth(block as usize).unwrap_or_default().iter();
-    let value = |entry: &Entry| u32::from_le_bytes(*entry);
-    hint::black_box(entries(tables.hash).step_by(ENTRIES_PER_CACHE_LINE).map(value).max());
-    visits.preload(entries(tables.next).map(value));
+/// The words of a state whose targets have all been walked.
+fn recount(tables: &Tables<'_>, links: &Links, visits: &Visits, state: u32) -> u64 {
+    let words =
+        |(cell, symbol)| if is_transition(symbol) { visits.words(links, tables.next(cell)) } else { 1 };
+    links.cells(state).map(words).fold(0, u64::saturating_add)
 }

@@ -7,6 +7,7 @@ mod accidents;
 mod bits;
 mod cells;
 mod checksum;
+mod counts;
 mod dump;
 mod faults;
 mod fields;
@@ -14,7 +15,9 @@ mod graph;
 mod header;
 mod layout;
 mod links;
+mod preload;
 mod reach;
+mod screen;
 mod sections;
 mod signature;
 mod spec;
@@ -94,11 +97,19 @@ pub fn decode(bytes: &[u8]) -> Decoded<Dictionary<'_>> {
 fn check_body(dictionary: &mut Dictionary<'_>, bytes: &[u8], findings: &mut Findings) {
     let Some(tables) = &dictionary.tables else { return };
     let mut of_graph = Findings::default();
-    let (graph, (of_checksum, of_cells, used_cells)) = parallel::join(
+    let ((sound, graph), (of_checksum, of_cells, sound_store)) = parallel::join(
         bytes.len(),
-        || Graph::walk(tables, &mut of_graph),
-        || (checksum::check(tables), cells::check(tables), cells::count_used(tables)),
+        || match screen::check(tables) {
+            None => (None, Graph::walk(tables, &mut of_graph)),
+            sound => (sound, None),
+        },
+        || (checksum::check(tables), cells::check(tables), store::check_if_all_reachable(tables)),
     );
+
+    let automaton = sound.or(graph.as_ref().map(|graph| graph.automaton));
+    if let Some(Automaton { states, transitions, .. }) = automaton {
+        [tables.header.size, states, transitions].into_iter().for_each(|steps| of_graph.spend(steps.into()));
+    }
 
     findings.append(of_checksum);
     // If bytes were inserted or a size has shrunk, the sections are not where the header puts them. That leaves
@@ -106,7 +117,7 @@ fn check_body(dictionary: &mut Dictionary<'_>, bytes: &[u8], findings: &mut Find
     let surplus = bytes.get(tables.layout.end() as usize..).unwrap_or_default();
     if findings.count(rules::CHECKSUM) > 0
         && surplus.iter().any(|byte| !matches!(byte, b'\r' | b'\n'))
-        && (graph.is_none() || of_cells.kept().len().saturating_add(of_graph.kept().len()) > 1)
+        && (automaton.is_none() || of_cells.kept().len().saturating_add(of_graph.kept().len()) > 1)
     {
         findings.skip("the tables and the data store");
         return;
@@ -114,12 +125,22 @@ fn check_body(dictionary: &mut Dictionary<'_>, bytes: &[u8], findings: &mut Find
     findings.append(of_cells);
     findings.append(of_graph);
 
-    let Some(graph) = graph else {
+    if automaton.is_none() {
         findings.skip("the state graph");
         findings.skip("the data store");
         return;
+    }
+    dictionary.automaton = automaton;
+    dictionary.items = match (graph, sound_store) {
+        (Some(mut graph), _) => {
+            graph.visits.forget_counts();
+            reach::check(tables, &graph, findings);
+            store::check(tables, |state| graph.is_reachable(state), findings)
+        }
+        (None, Some((items, of_store))) => {
+            findings.append(of_store);
+            Some(items)
+        }
+        (None, None) => store::check(tables, |_| true, findings),
     };
-    reach::check(tables, &graph, used_cells, findings);
-    dictionary.automaton = Some(graph.automaton);
-    dictionary.items = store::check(tables, &graph, findings);
 }

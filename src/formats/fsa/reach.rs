@@ -1,6 +1,7 @@
 //! The rules about what the walk did not reach: a misplaced `start`, lost states and spare cells.
 
 use super::bits::Bits;
+use super::cells;
 use super::faults::Transition;
 use super::graph::Graph;
 use super::header::{SIZE, START, WINDOW};
@@ -8,8 +9,8 @@ use super::rules;
 use super::tables::{EMPTY, Tables, cell_of, is_transition};
 use crate::finding::Findings;
 
-pub(super) fn check(tables: &Tables<'_>, graph: &Graph, used_cells: u32, findings: &mut Findings) {
-    let automaton = graph.automaton;
+pub(super) fn check(tables: &Tables<'_>, graph: &Graph, findings: &mut Findings) {
+    let (automaton, used_cells) = (graph.automaton, cells::count_used(tables));
     // State 0 has a rule of its own.
     let of_state_zero = graph.links.cells(0).count() as u32;
     let has_lost_cells =

@@ -6,9 +6,9 @@
 use std::sync::LazyLock;
 
 use super::bits::Bits;
+use super::counts::Counts;
 use super::graph::Graph;
 use super::tables::{Tables, cell_of, is_transition};
-use super::visits::Visits;
 use crate::finding::Findings;
 
 /// Every character that lower-casing changes, in byte order. None lies beyond the second plane.
@@ -45,7 +45,7 @@ pub(super) fn not_utf8(tables: Tables<'_>) -> u64 {
         });
         let counts =
             [0, 1, 2, 3].map(|due| if due == 0 { at_boundary } else { continued(state, due, (0x80, 0xbf)) });
-        invalid.iter_mut().zip(counts).for_each(|(table, count)| table.close(state, count));
+        invalid.iter_mut().zip(counts).for_each(|(table, count)| table.set(state, count));
     });
     invalid[0].words(tables.header.start)
 }
@@ -78,7 +78,7 @@ pub(super) fn with_capitals(tables: Tables<'_>) -> u64 {
                 }
             }
         }
-        counts.close(state, count);
+        counts.set(state, count);
     });
     counts.words(tables.header.start)
 }
@@ -91,7 +91,7 @@ pub(super) fn ending_in_cr(tables: Tables<'_>) -> u64 {
         let count = automaton.sum(state, |symbol, target| {
             counts.words(target).saturating_add((symbol == b'\r' && automaton.is_final(target)).into())
         });
-        counts.close(state, count);
+        counts.set(state, count);
     });
     counts.words(tables.header.start)
 }
@@ -138,12 +138,12 @@ impl<'a> Acyclic<'a> {
     }
 
     /// Room for a count of words per state.
-    fn counts(&self) -> Visits {
-        Visits::up_to(self.tables.header.last_state())
+    fn counts(&self) -> Counts {
+        Counts::up_to(self.tables.header.last_state())
     }
 
     fn words(&self, state: u32) -> u64 {
-        self.graph.visits.words(state)
+        self.graph.words(state)
     }
 
     fn is_final(&self, state: u32) -> bool {

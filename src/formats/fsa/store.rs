@@ -3,14 +3,17 @@
 use std::num::NonZeroU32;
 
 use super::bits::Bits;
-use super::graph::Graph;
 use super::header::ItemSize;
 use super::rules;
 use super::tables::{FINAL, LENGTH_WORD, Tables};
 use crate::finding::Findings;
 
 /// Returns the number of items in use, if the store is sound.
-pub(super) fn check(tables: &Tables<'_>, graph: &Graph, findings: &mut Findings) -> Option<u32> {
+pub(super) fn check(
+    tables: &Tables<'_>,
+    is_reachable: impl Fn(u32) -> bool,
+    findings: &mut Findings,
+) -> Option<u32> {
     let Some(item_size) = tables.header.item_size() else {
         findings.skip("the data store");
         return None;
@@ -21,7 +24,7 @@ pub(super) fn check(tables: &Tables<'_>, graph: &Graph, findings: &mut Findings)
     let errors = findings.error_count();
     let mut has_lost_markers = false;
     for (cell, owner) in final_markers(tables) {
-        if owner.is_some_and(|state| graph.is_reachable(state)) {
+        if owner.is_some_and(&is_reachable) {
             store.check_marker(cell, findings);
         } else {
             has_lost_markers = true;
@@ -43,6 +46,13 @@ pub(super) fn check(tables: &Tables<'_>, graph: &Graph, findings: &mut Findings)
     }
     store.check_coverage(findings);
     Some(items)
+}
+
+/// The result of [`check`] if every state is reachable and the store is sound. It need not wait for the walk.
+pub(super) fn check_if_all_reachable(tables: &Tables<'_>) -> Option<(u32, Findings)> {
+    let mut findings = Findings::default();
+    let items = check(tables, |_| true, &mut findings)?;
+    findings.kept().is_empty().then_some((items, findings))
 }
 
 /// The cell of each final marker, with its owner unless that is below 0.

@@ -73,7 +73,7 @@ impl<'a> Cursor<'a> {
             self.path.push((state, self.graph.links.after(cell)));
             // A branch without words is left out, since it could have 2^90 paths to a dead end.
             let target = self.tables.next(cell);
-            if self.graph.visits.words(target) > 0 {
+            if self.graph.words(target) > 0 {
                 self.text.push(symbol);
                 self.entering = Some(target);
             }
