@@ -149,7 +149,8 @@ fn what_is_not_one_whole_archive_says_so() {
     let one = zip(&[(b"a.fsa", &sound())]);
     let mut last_part = one.clone();
     last_part[one.len() - 18] = 1;
-    let scratch = Scratch::with(&[("joined.zip", &one.repeat(2)), ("split.zip", &last_part)]);
+    let joined = [zip(&[(b"first.fsa", &damaged())]), one].concat();
+    let scratch = Scratch::with(&[("joined.zip", &joined), ("split.zip", &last_part)]);
     scratch.write("wide.zst", b"\x28\xb5\x2f\xfd\0\xa8\x09\0\0a");
     scratch.check("joined.zip").exits(1).says("follows another");
     scratch.check("split.zip").says("file/archive-unsupported").says("split");

@@ -23,7 +23,8 @@ pub fn noise(length: usize) -> Vec<u8> {
 fn records_under(run: &Run, prefix: &str) -> Vec<Value> {
     let mut records = run.records();
     for record in &mut records {
-        record["path"] = record["path"].as_str().unwrap().strip_prefix(prefix).unwrap().into();
+        let path = record["path"].as_str().unwrap().strip_prefix(prefix);
+        record["path"] = path.unwrap_or_else(|| panic!("not under {prefix}: {record}")).into();
     }
     records
 }

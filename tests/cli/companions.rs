@@ -43,7 +43,7 @@ fn sound_project() -> Scratch {
 
 #[test]
 fn tables_are_stale_once_flex_has_run_again_without_them() {
-    if !has_tool("flex") {
+    if !has_tool("flex --version") {
         return;
     }
     let scratch = Scratch::with(&[("old.l", b"%%\nif ;\n"), ("new.l", b"%%\nif ;\ndo ;\n")]);
@@ -109,7 +109,7 @@ fn a_named_companion_that_is_of_no_use_is_an_error_that_says_why() {
     check("--grammar src").refuses("it is not a regular file");
     check("--grammar src/scan.c").refuses("it is not the parser.c that tree-sitter generates");
     scratch.write("src/parser.c", &sample_grammar()[..200]);
-    scratch.write("src/scan.c", "#define FLEX_SCANNER\n");
+    scratch.write("src/scan.c", "#define FLEX_SCANNER\nint yylex() { yy_match: }\n");
     scratch.check("data").says("cut short").says("without --tables-file").exits(1).gives(&[
         "data/lex.yy.tables valid",
         "data/named.tables error file/unreadable",

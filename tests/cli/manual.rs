@@ -166,7 +166,7 @@ fn the_commands_that_cannot_run_here_parse() {
         let steps = lines.map(|line| line.trim_start_matches([' ', '-']).trim_start_matches("run: "));
         let spans = page.split("```").step_by(2).flat_map(|prose| prose.split('`').skip(1).step_by(2));
         for line in steps.chain(spans).filter(|line| line.starts_with("fmtlint ")) {
-            let run = shell(&scratch, &format!("{} --help", line.split(" #").next().unwrap())).run();
+            let run = shell(&scratch, &format!("{} --help", line.split(['#', '>']).next().unwrap())).run();
             assert!(run.code == Some(0) && run.out.contains("Usage:"), "{name}: {line}\n{}", run.err);
             count += 1;
         }
