@@ -7,8 +7,8 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
+use super::file;
 use super::state_files::FileId;
-use super::{FileStat, file};
 
 /// A writer that was seen is taken to be there for this long, before the search is made again.
 const WRITER_LASTS: Duration = Duration::from_millis(100);
@@ -39,14 +39,15 @@ pub(crate) struct Files {
 impl Files {
     /// `changed` is when the last event about them came.
     pub(crate) fn new(paths: &[&Path], mut changed: Option<Instant>) -> Self {
-        for stat in paths.iter().filter_map(|path| FileStat::at(path)) {
+        let mut ids = Vec::new();
+        for (id, stat) in paths.iter().filter_map(|path| FileId::with_stat(path)) {
             changed = changed.max(Instant::now().checked_sub(stat.age()));
+            ids.push(id);
         }
         // Refusing to share would show every writer, but would also make one that comes at that moment fail.
         let is_busy = |path: &&Path| {
             file::open(path, true).is_err_and(|error| error.kind() == io::ErrorKind::ResourceBusy)
         };
-        let ids = paths.iter().filter_map(|path| FileId::at(path)).collect();
         Self { ids, changed, is_busy: cfg!(windows) && paths.iter().any(is_busy) }
     }
 }

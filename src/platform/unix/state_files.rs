@@ -5,7 +5,7 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::{env, io};
 
-use super::mounts;
+use super::{FileStat, file, mounts};
 
 /// The same for every name of a file, for as long as its volume stays mounted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,6 +17,12 @@ pub(crate) struct FileId {
 impl FileId {
     pub(crate) fn at(path: &Path) -> Option<Self> {
         Some(Self::from(&path.metadata().ok()?))
+    }
+
+    /// Of a regular file.
+    pub(crate) fn with_stat(path: &Path) -> Option<(Self, FileStat)> {
+        let (metadata, stat) = file::stat(path, true).ok()?;
+        metadata.is_file().then(|| (Self::from(&metadata), stat))
     }
 
     pub(crate) fn of(file: &File) -> Option<Self> {

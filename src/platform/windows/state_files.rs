@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::{env, io};
 
+use super::FileStat;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct FileId {
     pub device: u64,
@@ -13,6 +15,10 @@ pub(crate) struct FileId {
 impl FileId {
     pub(crate) fn at(path: &Path) -> Option<Self> {
         Self::of(&super::file::open_attributes(path, true).ok()?)
+    }
+
+    pub(crate) fn with_stat(path: &Path) -> Option<(Self, FileStat)> {
+        Self::at(path).zip(FileStat::at(path))
     }
 
     pub(crate) fn of(file: &File) -> Option<Self> {

@@ -86,32 +86,32 @@ impl Core {
 
         let is_quiet = pending.is_quiet(watch, start.time);
         let is_valid = checked.row.report.as_ref().is_none_or(|report| report.verdict() == Verdict::Valid);
-        let has_no_news = checked.row.digest() == old.announced;
+        let has_no_news = || checked.row.digest() == old.announced;
+        let is_harmless = is_valid || has_no_news();
         let needs_no_wait = match pending.last_write() {
             _ if pending.transfer == Some(Transfer::TemporaryName) => false,
-            Some(LastWrite::Closed) => has_no_news || is_valid,
+            Some(LastWrite::Closed) => is_harmless,
             // No close will come. A failing file waits longer, in case its writer has only paused.
-            Some(_) if writer == Some(WriterState::Unsupported) => (has_no_news || is_valid) && is_quiet,
+            Some(_) if writer == Some(WriterState::Unsupported) => is_harmless && is_quiet,
             // A sound file that a program keeps open for good is no cause for alarm.
-            Some(_) => has_no_news || is_valid && is_quiet && start.time >= pending.limit(watch),
+            Some(_) => has_no_news() || is_valid && is_quiet && start.time >= pending.limit(watch),
             // Without events, a change within the same tick of the clock would go unseen.
-            None => (has_no_news || is_valid) && is_quiet,
+            None => is_harmless && is_quiet,
         };
         pending.is_awaited &= !is_quiet;
         if needs_no_wait || wait.is_none() {
-            let mut row = checked.row.clone();
+            let held = pending.is_dependency.then(|| checked.clone());
+            let mut row = checked.row;
             // A writer's later stores through a mapping move no time, and must not pass for bit rot.
             if is_open && row.hash.is_some() {
                 row.stat.changed = 0;
             }
             self.commit(cx, path, pending.hint, old, row);
-            if !pending.is_dependency {
-                return None;
-            }
+            pending.held = Some(held?);
         } else {
             self.report_unsettled(cx, path, pending, start, unsettled, old);
+            pending.held = Some(checked);
         }
-        pending.held = Some(checked);
         let due = pending.before_limit(watch, wait?, now);
         Some(
             pending

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Instant;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use tokio::runtime::Handle;
@@ -22,6 +23,9 @@ use crate::watch::core::{Action, Core, Event, Now, Printable};
 use crate::watch::jobs::{Executor, System, WatchKind};
 use crate::watch::settings::Settings;
 use crate::watch::store::Store;
+
+/// While the workers have a backlog, their results gather for this long. Waking for each would cost as much as a check.
+const GATHERING: Duration = Duration::from_millis(1);
 
 /// The ways from this thread to the others.
 pub(super) struct Channels {
@@ -53,12 +57,17 @@ pub(super) fn run(settings: Settings, mut store: Store, channels: Channels) -> R
         let mut batch = inbox.take(this.store.with_state(|state| this.core.deadline(state, Instant::now())));
         health.update(|health| health.busy_since = Some(Instant::now()));
         batch.failure.take().map_or(Ok(()), Err)?;
+        this.store.begin_reading();
         for event in batch.into_events().chain([Event::Tick]) {
             if this.process(event)?.is_break() {
                 return Ok(());
             }
         }
+        this.store.end_reading();
         health.update(|health| (health.busy_since, health.core) = (None, this.core.figures()));
+        if this.workers.is_backlogged() {
+            thread::sleep(GATHERING);
+        }
     }
 }
 

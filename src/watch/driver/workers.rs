@@ -14,6 +14,8 @@ use crate::watch::jobs::{Executor, Job, JobKey, JobKind};
 
 /// A thread ends when it has had no job for this long.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(1);
+/// So many small files take the workers about a millisecond.
+const BACKLOG: usize = 64;
 
 pub(super) struct WorkerPool {
     executor: Executor,
@@ -46,7 +48,7 @@ impl WorkerPool {
         queue.jobs.push_back(job);
         if queue.jobs.len() <= queue.idle {
             queue.arrived.notify_one();
-        } else if queue.threads < self.most_threads.min(key.kind.most_running()) {
+        } else if queue.threads < self.most_threads.min(key.kind.most_threads()) {
             let pool = Arc::clone(self);
             match thread::Builder::new().name("worker".to_owned()).spawn(move || pool.work(&key)) {
                 Ok(_) => queue.threads += 1,
@@ -55,6 +57,10 @@ impl WorkerPool {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn is_backlogged(&self) -> bool {
+        lock(&self.queues).values().any(|queue| queue.jobs.len() >= BACKLOG)
     }
 
     fn work(&self, key: &JobKey) {

@@ -68,7 +68,7 @@ pub(crate) struct FileResult {
 }
 
 /// All that one reading of a file gives.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Checked {
     pub row: Row,
     pub dependencies: Vec<Dependency>,
@@ -103,7 +103,9 @@ pub(super) fn run(worker: Worker<'_>, path: &Path, mut task: CheckTask) -> Check
     let checked = held.unwrap_or_else(|| read(worker, path, stat, &task));
 
     let companions = || checked.dependencies.iter().filter(|dependency| !dependency.is_directory());
-    let files: Vec<&Path> = companions().map(Dependency::path).chain([path]).collect();
+    // One that has appeared since is found below.
+    let files: Vec<&Path> =
+        companions().filter(|it| it.stat.is_some()).map(Dependency::path).chain([path]).collect();
     let matters = checked.row.report.is_some() || !was_read;
     let writer = match checked.is_busy {
         true => Some(WriterState::Open),

@@ -85,10 +85,14 @@ impl JobKind {
     /// Enough small files to keep the workers busy, and so few that a fresh change never waits long.
     pub(super) fn most_running(self) -> usize {
         match self {
-            Self::Check => 256,
+            Self::Check | Self::Resolve => 256,
             Self::CheckLarge | Self::List => 2,
-            Self::Resolve => 1,
         }
+    }
+
+    /// A later answer about a path must not overtake an earlier one, so resolutions have one thread.
+    pub(super) fn most_threads(self) -> usize {
+        if self == Self::Resolve { 1 } else { self.most_running() }
     }
 }
 

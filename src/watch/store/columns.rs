@@ -16,8 +16,16 @@ use crate::watch::announcement;
 use crate::watch::state::{self, Known, Row};
 
 /// The columns that [`read_row`] takes, of which [`read_known`] takes the first seven.
-pub(super) const ROW: &str = "size, inode, modified, changed, companions, settings, format, \
-                              revision, announced, digest, hash, sound_hash, report, accepted";
+macro_rules! select_rows {
+    ($rest:literal) => {
+        concat!(
+            "SELECT size, inode, modified, changed, companions, settings, format, ",
+            "revision, announced, digest, hash, sound_hash, report, accepted FROM files ",
+            $rest
+        )
+    };
+}
+pub(super) use select_rows;
 
 /// The directory and the name under which a path is stored.
 pub(super) fn key(path: &Path) -> (Cow<'_, [u8]>, Cow<'_, [u8]>) {

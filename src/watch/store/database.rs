@@ -16,6 +16,7 @@ const MIGRATIONS: [&str; 2] = [include_str!("version-1.sql"), include_str!("vers
 /// `FMTL`
 const APPLICATION_ID: i32 = 0x464d_544c;
 const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
+const MOST_STATEMENTS: usize = 64;
 
 #[derive(Debug)]
 pub(crate) enum OpenError {
@@ -79,6 +80,7 @@ impl Database {
     fn connect(path: &Path, access: OpenFlags) -> Result<Self> {
         let connection = Connection::open_with_flags(path, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
         connection.busy_timeout(BUSY_TIMEOUT)?;
+        connection.set_prepared_statement_cache_capacity(MOST_STATEMENTS);
         Ok(Self(connection))
     }
 
@@ -96,6 +98,17 @@ impl Database {
     /// Writes all that it holds to an empty file.
     pub(super) fn copy_to(&self, path: &Path) -> Result<()> {
         self.run("VACUUM INTO CAST(? AS TEXT)", [paths::bytes(path)])
+    }
+
+    /// Until [`end_reading`](Self::end_reading), queries share one lock and see the state as the first one did.
+    pub(super) fn begin_reading(&self) {
+        let _each_query_can_lock_for_itself = self.run("BEGIN", []);
+    }
+
+    pub(super) fn end_reading(&self) {
+        if !self.0.is_autocommit() {
+            let _nothing_was_written = self.run("ROLLBACK", []);
+        }
     }
 
     /// Does all of `job` or none of it.

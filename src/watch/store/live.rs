@@ -106,6 +106,15 @@ impl Store {
         result
     }
 
+    /// Spares each query its own locking, until the next save or [`end_reading`](Self::end_reading).
+    pub(crate) fn begin_reading(&self) {
+        self.open.iter().for_each(|open| open.database.begin_reading());
+    }
+
+    pub(crate) fn end_reading(&self) {
+        self.open.iter().for_each(|open| open.database.end_reading());
+    }
+
     fn on_error(&mut self, error: &anyhow::Error) {
         let why = crate::text::Escaped(error.to_string().as_bytes()).to_string();
         if !(error.downcast_ref().is_some_and(database::is_damage)
@@ -149,6 +158,7 @@ impl Store {
 
     /// Returns whether all changes are now saved.
     pub(crate) fn save(&mut self) -> bool {
+        self.end_reading();
         let saved = self.restore_if_lost().and_then(|()| {
             if self.open.is_none() {
                 self.connect()?;

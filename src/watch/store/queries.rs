@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rusqlite::params;
 
-use super::columns::{ROW, joined_path, key, named_at, path_at, read_known, read_row, report_at, sink_name};
+use super::columns::{
+    joined_path, key, named_at, path_at, read_known, read_row, report_at, select_rows, sink_name,
+};
 use super::database::Database;
 use crate::check::Report;
 use crate::finding::Verdict;
@@ -40,11 +42,7 @@ impl Database {
 
 impl SavedState for Database {
     fn row(&self, path: &Path) -> Result<Option<Row>> {
-        Ok(self.first(
-            &format!("SELECT {ROW} FROM files WHERE directory = ? AND name = ?"),
-            key(path),
-            read_row,
-        )?)
+        Ok(self.first(select_rows!("WHERE directory = ? AND name = ?"), key(path), read_row)?)
     }
 
     fn files_in(&self, directory: &Path) -> Result<BTreeMap<OsString, Known>> {
@@ -82,9 +80,8 @@ impl SavedState for Database {
     }
 
     fn historic_rows(&self, inode: u64) -> Result<Vec<Row>> {
-        let query =
-            format!("SELECT {ROW} FROM files INDEXED BY files_with_history WHERE historic AND inode = ?");
-        Ok(self.all(&query, [inode as i64], read_row)?)
+        let query = select_rows!("INDEXED BY files_with_history WHERE historic AND inode = ?");
+        Ok(self.all(query, [inode as i64], read_row)?)
     }
 
     fn paths_to_check_again(&self) -> Result<Vec<PathBuf>> {

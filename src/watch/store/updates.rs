@@ -62,8 +62,10 @@ impl Database {
         let (announced, digest) = row.announced.map(|(verdict, digest)| (verdict.name(), digest)).unzip();
         let [hash, sound_hash] = [row.hash, row.sound_hash].map(|hash| hash.map(|hash| hash.0.to_be_bytes()));
         self.run(
-            "REPLACE INTO files SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18 \
-             WHERE ?9 >= coalesce((SELECT revision FROM files WHERE directory = ?1 AND name = ?2), 0)",
+            "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE \
+             SET (size, inode, modified, changed, companions, settings, revision, historic, format, verdict, \
+                  announced, digest, hash, sound_hash, report, accepted) \
+             = (?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18) WHERE ?9 >= revision",
             params![
                 directory, name, size as i64, inode as i64, modified, changed, row.dependencies, row.settings, row.revision,
                 row.has_historic_finding(), report.and_then(|report| report.format).map(Format::name),
