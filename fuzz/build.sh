@@ -20,7 +20,9 @@ build() {
     host=$(rustc --print host-tuple)
     binaries=fuzz/target/$sanitizer/$host/release
     local command=(cargo fuzz build --release --debug-assertions --sanitizer "$sanitizer" --target "$host"
-        --target-dir "fuzz/target/$sanitizer")
+        --target-dir "fuzz/target/$sanitizer" --codegen-units 4)
+    # Tracing comparisons helps to guess constants, but takes over half of the time.
+    [[ -n ${FUZZ_COMPARES-} ]] || command+=(--no-trace-compares)
     (($# > 0)) || "${command[@]}"
     for target; do
         "${command[@]}" "$target"

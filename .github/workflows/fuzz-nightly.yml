@@ -27,7 +27,7 @@ jobs:
           path: fuzz/runs/from-all/*/corpus
           key: fuzz-corpus-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: fuzz-corpus-
-      - run: FUZZ_JOBS=$(nproc) fuzz/run 1200
+      - run: FUZZ_COMPARES=1 FUZZ_JOBS=$(nproc) fuzz/run 1200
       - if: always()
         uses: actions/cache/save@v4
         with:

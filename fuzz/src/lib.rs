@@ -2,6 +2,7 @@
 
 mod mutator;
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -41,14 +42,14 @@ pub fn write_seeds(target: &Target) {
 
 /// Runs the target, and logs each rule the first time that it is reported, for `fuzz/rules` to count.
 pub fn run(target: &Target, input: &[u8]) {
-    thread_local!(static REACHED: RefCell<BTreeSet<String>> = RefCell::default());
+    // By the address of the rule's id, since libFuzzer intercepts every comparison of text.
+    thread_local!(static REACHED: RefCell<BTreeSet<*const u8>> = RefCell::default());
 
     let Some(findings) = (target.run)(input) else { return };
     REACHED.with_borrow_mut(|reached| {
         for finding in findings.kept() {
-            if !reached.contains(&*finding.rule) {
+            if matches!(finding.rule, Cow::Borrowed(id) if reached.insert(id.as_ptr())) {
                 eprintln!("REACHED {}", finding.rule);
-                reached.insert(finding.rule.to_string());
             }
         }
     });

@@ -22,22 +22,24 @@ pub fn within_memory_limit<T>(job: impl FnOnce() -> T) -> T {
     result
 }
 
-/// Like [`decode`], and asserts that a second decoding gives the same.
+/// Like [`decode`], and asserts that the findings are well formed and repeatable.
 pub fn check(format: Format, bytes: &[u8], context: &Context<'_>) -> Findings {
     let findings = decode(format, bytes, context);
     assert_eq!(findings, format.decode(bytes, context).findings, "the result is not deterministic");
+    for finding in findings.kept() {
+        let rule = catalogue::find(&finding.rule).expect("the rule is in the catalogue");
+        assert_eq!((rule.group(), rule.severity), (format.name(), finding.severity));
+        assert!(!finding.message.is_empty() && !finding.message.contains(char::is_control), "{finding:?}");
+    }
     findings
 }
 
-/// Decodes `bytes` once, and asserts that the findings are well formed and cheap.
+/// Decodes `bytes` once, and asserts that it was cheap and that the findings lie within the file.
 pub fn decode(format: Format, bytes: &[u8], context: &Context<'_>) -> Findings {
     let (findings, peak) = peak_memory(|| format.decode(bytes, context).findings);
     assert!(peak < MEMORY_LIMIT, "{} bytes of input took {peak} bytes of memory", bytes.len());
     for finding in findings.kept() {
-        let rule = catalogue::find(&finding.rule).expect("the rule is in the catalogue");
-        assert_eq!((rule.group(), rule.severity), (format.name(), finding.severity));
         assert_within(finding.span.expect("a decoder's finding has a place"), bytes, finding);
-        assert!(!finding.message.is_empty() && !finding.message.contains(char::is_control), "{finding:?}");
     }
     let unchecked = findings.skipped();
     assert!(unchecked.is_empty() || findings.verdict() != Verdict::Valid, "valid without {unchecked:?}");

@@ -50,7 +50,6 @@ fn what_real_tools_pack_gets_the_records_that_it_gets_on_disk() {
         ("a.zip", "zip -qry ../a.zip ."),
         ("stored.jar", "zip -qry0 ../stored.jar ."),
         ("wide.zip", "zip -qry -fz ../wide.zip ."),
-        ("piped.zip", "zip -qry - . | cat >../piped.zip"),
         ("bzip2.zip", "zip -qry -Z bzip2 ../bzip2.zip ."),
         ("script.jar", "{ echo '#!/bin/sh'; cat ../a.zip; } >../script.jar"),
         ("a.tar", "tar -cf ../a.tar ."),
@@ -69,11 +68,13 @@ fn what_real_tools_pack_gets_the_records_that_it_gets_on_disk() {
         assert_eq!(records_under(&run, &format!("{name}!/")), on_disk, "{name}");
     }
 
+    // zip cannot store a link in a pipe.
+    shell(&scratch, "cd d; zip -q - twin.fsa | cat >../piped.zip");
     shell(&scratch, "tar --format=v7 -cf old -C d twin.fsa; cd d; xz -k twin.fsa; zstd -q twin.fsa");
     let lzma =
         "import zipfile; zipfile.ZipFile('lzma.zip', 'w', zipfile.ZIP_LZMA).write('d/twin.fsa', 'twin.fsa')";
     scratch.command("python3").args(["-c", lzma]).run().exits(0);
-    for name in ["old", "d/twin.fsa.xz", "d/twin.fsa.zst", "lzma.zip"] {
+    for name in ["old", "d/twin.fsa.xz", "d/twin.fsa.zst", "lzma.zip", "piped.zip"] {
         scratch.check(name).gives(&[&format!("{name}!/twin.fsa error fsa/cycle")]);
     }
 }
