@@ -24,7 +24,7 @@ enum Memory {
 }
 
 const STREAMED: Targets = Targets { times_cat: Some(1.5), memory: Some(Memory::Bytes(32 * MB)) };
-const SHUFFLED: Targets = Targets { times_cat: None, memory: Some(Memory::TimesFile(1.5)) };
+const SHUFFLED: Targets = Targets { times_cat: Some(15.0), memory: Some(Memory::TimesFile(1.5)) };
 const FLEX: Targets = Targets { times_cat: Some(10.0), memory: Some(Memory::TimesFile(1.5)) };
 const TIOGA: Targets = Targets { times_cat: Some(15.0), memory: Some(Memory::TimesFile(1.5)) };
 const FSA: Targets = Targets { times_cat: Some(25.0), memory: Some(Memory::TimesFile(2.5)) };
@@ -40,7 +40,7 @@ const INPUTS: [(&str, &str, u64, Targets); 11] = [
     ("XPAT type 1, big-endian", "regions-be.exp", 1024 * MIB, STREAMED),
     ("XPAT type 4, little-endian", "positions-le.exp", 1024 * MIB, STREAMED),
     ("XPAT type 4, big-endian", "positions-be.exp", 1024 * MIB, STREAMED),
-    ("XPAT type 3, shuffled", "shuffled.exp", 256 * MIB, SHUFFLED),
+    ("XPAT type 3, shuffled", "shuffled.exp", 64 * MIB, SHUFFLED),
     ("flex, full (`-Caf -8`)", FULL_TABLES, 33 * MB, FLEX),
     ("flex, compressed", "compressed.tables", 33 * MB, NONE),
     ("flex, fast", "fast.tables", 33 * MB, NONE),

@@ -25,6 +25,15 @@ fn with_text(file_type: i32, pointers: &[i32], text: &[u8]) -> Specimen {
     Dictionary::default().specimen("a.exp", &File::new(file_type, pointers), text)
 }
 
+/// The key of a text of letters, blanks, commas and the ignored byte 1.
+fn key(text: &[u8]) -> Vec<u8> {
+    let kept = text.iter().take(256).filter(|&&byte| byte != 1);
+    let mut key: Vec<u8> =
+        kept.map(|&byte| if byte == b',' { b' ' } else { byte.to_ascii_lowercase() }).collect();
+    key.dedup_by(|byte, before| (*byte, *before) == (b' ', b' '));
+    key.trim_ascii_start().to_vec()
+}
+
 #[test]
 fn keys_are_mapped_and_compared_unsigned() {
     assert!(precedes("", b"a", b"B") && !precedes("", b"B", b"a"));
@@ -145,13 +154,6 @@ fn a_note_says_why_order_went_unchecked() {
 #[test]
 fn long_keys_are_compared_as_if_they_were_mapped_whole() {
     let mut random = fastrand::Rng::with_seed(1);
-    let key = |text: &[u8]| {
-        let kept = text.iter().take(256).filter(|&&byte| byte != 1);
-        let mut key: Vec<u8> =
-            kept.map(|&byte| if byte == b',' { b' ' } else { byte.to_ascii_lowercase() }).collect();
-        key.dedup_by(|byte, before| (*byte, *before) == (b' ', b' '));
-        key.trim_ascii_start().to_vec()
-    };
     for _ in 0..300 {
         let mut byte = || *random.choice(b"aaAb  ,\x01").unwrap();
         let first: Vec<u8> = std::iter::repeat_with(&mut byte).take(70).collect();
@@ -167,6 +169,34 @@ fn long_keys_are_compared_as_if_they_were_mapped_whole() {
             first_key[..length] <= second_key[..length],
             "{first:?} {second:?}"
         );
+    }
+}
+
+#[test]
+fn one_swap_among_many_similar_keys_is_found() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let alphabet = *random.choice(&[&b"aaAb  ,\x01"[..], b"aAb ,", b"aaaaaaab"]).unwrap();
+        let phrase: Vec<u8> = (0..random.usize(1..300)).map(|_| *random.choice(alphabet).unwrap()).collect();
+        let mut text = phrase.repeat(900 / phrase.len());
+        for _ in 0..random.usize(..20) {
+            let at = random.usize(..text.len());
+            text.insert(at, *random.choice(alphabet).unwrap());
+        }
+        let keys: Vec<_> = (0..=text.len()).map(|at| key(&text[at..])).collect();
+        let mut pointers: Vec<_> = (0..=text.len() as i32).collect();
+        pointers.sort_by_key(|&pointer| &keys[pointer as usize]);
+        let at = random.usize(..text.len());
+        pointers.swap(at, at + random.usize(..2));
+
+        let faults = pointers.windows(2).zip((516_u64..).step_by(4)).filter(|(pair, _)| {
+            let mut columns = keys[pair[0] as usize].iter().zip(&keys[pair[1] as usize]);
+            columns.find(|(before, after)| before != after).is_some_and(|(before, after)| before > after)
+        });
+        let specimen = with_text(3, &pointers, &text);
+        let findings = specimen.with_context(|context| xpat::decode(&specimen.bytes, context).findings);
+        let offsets: Vec<_> = findings.kept().iter().map(|finding| finding.span.unwrap().offset).collect();
+        assert_eq!(offsets, faults.map(|(_, offset)| offset).collect::<Vec<_>>());
     }
 }
 

@@ -1,8 +1,11 @@
 //! Lists of single pointers: types 0, 3 and 4.
 
+use std::collections::HashMap;
+
 use fmtlint::Context;
 use fmtlint::catalogue::xpat as rule;
 use fmtlint::formats::Text;
+use fmtlint::formats::xpat::Stream;
 use fmtlint_testkit::Specimen;
 use fmtlint_testkit::xpat::{File, check_in_chunks};
 
@@ -105,10 +108,42 @@ fn each_occurrence_after_the_first_is_counted() {
 
 #[test]
 fn the_earliest_repeats_are_kept_and_all_are_counted() {
-    // Falling, so that the earliest are in the last bucket, and more than a page in each bucket.
+    // Falling, so that the earliest are in the last bucket.
     let once: Vec<_> = (0..9000).rev().map(|index| ((index / 4500) << 24) + index).collect();
     let findings = check(&list(3, &once.repeat(2)));
     assert_eq!(findings.count(rule::MATCH_DUPLICATE), 9000);
     let offsets: Vec<_> = findings.kept().iter().map(|finding| finding.span.unwrap().offset).collect();
     assert_eq!(offsets, (9000..9010).map(|index| 512 + index * 4).collect::<Vec<_>>());
+}
+
+#[test]
+fn repeats_are_those_that_a_hash_map_finds() {
+    let mut random = fastrand::Rng::with_seed(1);
+    // On both sides of the sizes at which buckets, a second page, threads and spare pages come into use.
+    for count in [1024, 1025, 65_536, 65_537, 270_000, 530_000] {
+        for range in [0..count, 0..1 << 24, i32::MIN..i32::MAX] {
+            let mut pointers: Vec<_> = (0..count).map(|_| random.i32(range.clone())).collect();
+            pointers[count as usize - 1] = pointers[random.usize(..1000)];
+            let mut first_offsets = HashMap::new();
+            let placed = (512_u64..).step_by(4).zip(&pointers).filter(|&(_, &pointer)| pointer >= 0);
+            let repeats = placed.filter_map(|(offset, &pointer)| {
+                let first = *first_offsets.entry(pointer).or_insert(offset);
+                (first != offset).then_some((offset, pointer, first))
+            });
+            let repeats: Vec<_> = repeats.collect();
+
+            let (bytes, mut stream) = (File::new(3, &pointers).bytes(), Stream::new(&Context::default()));
+            bytes.chunks(random.usize(1000..400_000)).for_each(|chunk| stream.feed(chunk));
+            let findings = stream.finish().findings;
+            assert_eq!(findings.count(rule::MATCH_DUPLICATE), repeats.len() as u64);
+            let expected = repeats.iter().take(10).map(|(offset, pointer, first)| {
+                format!(
+                    "match-duplicate {offset}+4 pointer: pointer {pointer} should occur once, but is already at \
+                     byte {first}"
+                )
+            });
+            let found = lines(&findings).into_iter().filter(|line| line.starts_with("match-duplicate"));
+            assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
+        }
+    }
 }

@@ -1,10 +1,8 @@
 //! Types 0 and 3: pointers in the alphabetic order of the text that they point at.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
-
 use super::bounds::{Bounds, ORDER_AT_FAULTS};
 use super::collation::Collation;
+use super::neighbours::{BLOCK, Neighbours};
 use super::text;
 use super::words::{self, Decode, Stored, pointer_span};
 use crate::catalogue::xpat as rule;
@@ -12,11 +10,9 @@ use crate::finding::Findings;
 use crate::formats::{Context, parallel};
 use crate::text::Quoted;
 
-/// The most pointers that are shared out between two threads at a time.
+/// The most pointers that are shared out among threads at a time.
 pub(super) const BATCH: usize = BLOCK * BLOCKS;
 const BLOCKS: usize = 256;
-/// The text at this many pointers stays in the processor's first cache.
-const BLOCK: usize = 256;
 /// The text that a pointer brings into the cache.
 const CACHE_LINE: usize = 64;
 /// How much of two keys a message shows on either side of their first difference.
@@ -44,7 +40,7 @@ impl<'c> Alphabetic<'c> {
     }
 
     /// Checks the next [`BATCH`] pointers or fewer, the first of which has the index `first`. This thread does
-    /// the caller's `other_work` on them while a second one starts on their order.
+    /// the caller's `other_work` on them while others start on their order.
     pub fn check(
         &mut self,
         first: u64,
@@ -53,19 +49,17 @@ impl<'c> Alphabetic<'c> {
         other_work: impl FnOnce(),
         findings: &mut Findings,
     ) {
-        let (next, is_sound) = (AtomicUsize::new(0), [const { AtomicBool::new(false) }; BLOCKS]);
-        let screen = || {
-            let take = || batch.chunks(BLOCK).zip(&is_sound).nth(next.fetch_add(1, Relaxed));
-            while let Some((block, is_sound)) = take() {
-                is_sound.store(self.screen(block, decode), Relaxed);
-            }
-        };
+        let mut is_sound = [false; BLOCKS];
         let text_read = if self.checks_order() { batch.len().saturating_mul(CACHE_LINE) } else { 0 };
-        parallel::join(text_read, || (other_work(), screen()), screen);
+        parallel::share(text_read, batch.chunks(BLOCK).zip(&mut is_sound), other_work, |blocks| {
+            let mut blocks = blocks.peekable();
+            while let Some((block, is_sound)) = blocks.next() {
+                *is_sound = self.screen(block, blocks.peek().map_or(&[], |&(next, _)| next), decode);
+            }
+        });
 
         for ((first, block), is_sound) in (first..).step_by(BLOCK).zip(batch.chunks(BLOCK)).zip(is_sound) {
             // Of a sound block, only the step from the one before is left.
-            let is_sound = is_sound.into_inner();
             for (index, &word) in (first..).zip(block).take(if is_sound { 1 } else { BLOCK }) {
                 self.check_pointer(index, decode(word), findings);
             }
@@ -81,14 +75,12 @@ impl<'c> Alphabetic<'c> {
         }
     }
 
-    /// Whether the pointers are in bounds and in order among themselves.
-    fn screen(&self, block: &[Stored], decode: impl Decode) -> bool {
+    /// Whether the pointers are surely in bounds and in order among themselves.
+    fn screen(&self, block: &[Stored], next: &[Stored], decode: impl Decode) -> bool {
         words::all(block, |word| self.bounds.holds(decode(word)))
             && self.collation.ok().is_none_or(|collation| {
-                collation.prefetch(block.iter().copied().map(decode));
-                block
-                    .array_windows()
-                    .all(|&[first, second]| collation.is_ordered(decode(first), decode(second)))
+                Neighbours::new(collation, block.iter().copied().map(decode))
+                    .are_ordered(next.iter().copied().map(decode))
             })
     }
 

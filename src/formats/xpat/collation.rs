@@ -1,13 +1,11 @@
 //! Compares the text at two pointers, as an index sorts it.
 
-use std::hint::black_box;
-
 use super::dictionary::Mappings;
 
 /// How many bytes of text a key is made from. XPAT's own indexes are not sorted much further than this.
 const KEY_SOURCE: usize = 256;
 /// How many bytes are compared at once.
-const STEP: usize = 16;
+pub(super) const STEP: usize = 16;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Collation<'c> {
@@ -17,29 +15,25 @@ pub(super) struct Collation<'c> {
 
 impl<'c> Collation<'c> {
     pub fn key(self, pointer: i32) -> impl Iterator<Item = u8> + 'c {
-        self.mappings.key(self.source(pointer))
+        self.mappings.key(self.source(pointer.cast_unsigned()))
     }
 
     /// Whether the key at `second` does not sort before that at `first`. Keys are compared over the shorter
     /// length only: one that reaches the text's end sorts either way.
     #[inline]
     pub fn is_ordered(self, first: i32, second: i32) -> bool {
-        self.compare(self.source(first), self.source(second)).unwrap_or(true)
+        self.is_ordered_after(b' ', first.cast_unsigned(), second.cast_unsigned())
     }
 
-    /// Starts to fetch the text at each pointer. In a loop that does nothing else, the cache misses overlap.
-    #[inline]
-    pub fn prefetch(self, pointers: impl Iterator<Item = i32>) {
-        let byte = |position: usize| self.text.get(position).copied().unwrap_or(0);
-        let ends = pointers.map(|pointer| byte(pointer as usize) ^ byte((pointer as usize).wrapping_add(31)));
-        black_box(ends.fold(0, |sum, byte| sum ^ byte));
+    /// The same for the rest of two keys that are equal up to these positions, and so far end with `last`.
+    pub fn is_ordered_after(self, last: u8, first: u32, second: u32) -> bool {
+        self.compare(last, self.source(first), self.source(second)).unwrap_or(true)
     }
 
     /// Equal bytes give equal keys, so only those around a difference are mapped. `None` if a key ends first.
     #[inline]
-    fn compare(self, mut first: &[u8], mut second: &[u8]) -> Option<bool> {
+    fn compare(self, mut last: u8, mut first: &[u8], mut second: &[u8]) -> Option<bool> {
         let mapped = |byte: &u8| self.mappings.apply(*byte);
-        let mut last = b' ';
         loop {
             let (shared, first_rest) = first.split_at_checked(shared_length(first, second))?;
             last = shared.iter().rev().map(mapped).find(|&byte| byte != 0).unwrap_or(last);
@@ -56,8 +50,8 @@ impl<'c> Collation<'c> {
     }
 
     #[inline]
-    fn source(self, pointer: i32) -> &'c [u8] {
-        let rest = usize::try_from(pointer).ok().and_then(|start| self.text.get(start..)).unwrap_or_default();
+    fn source(self, position: u32) -> &'c [u8] {
+        let rest = self.text.get(position as usize..).unwrap_or_default();
         rest.get(..KEY_SOURCE).unwrap_or(rest)
     }
 }

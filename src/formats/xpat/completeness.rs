@@ -5,12 +5,17 @@
 
 use std::sync::Mutex;
 
+use prefetch_index::prefetch_index;
+
 use super::dictionary::{IndexPoints, IndexSettings};
 use super::text;
 use super::words::{Decode, Stored, pointer_span};
 use crate::catalogue::xpat as rule;
 use crate::finding::{Findings, Span};
 use crate::formats::{Context, parallel};
+
+/// The bit of a pointer is fetched this many pointers before it is needed.
+const LOOKAHEAD: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Completeness<'c> {
@@ -41,7 +46,11 @@ impl<'c> Completeness<'c> {
     /// Takes the next pointers, the first of which has the index `first`.
     pub fn take(&mut self, first: u64, words: &[Stored], decode: impl Decode) {
         let (unseen, size) = (self.unseen.as_mut_slice(), self.text.len());
+        let mut upcoming = words.get(LOOKAHEAD..).unwrap_or_default().iter();
         for (index, &word) in (first..).zip(words) {
+            if let Some(&word) = upcoming.next() {
+                prefetch_index(&*unseen, decode(word) as usize / 64);
+            }
             let position = usize::try_from(decode(word)).unwrap_or(usize::MAX);
             let bit = 1 << (position % 64);
             match unseen.get_mut(position / 64) {

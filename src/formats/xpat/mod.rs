@@ -18,6 +18,8 @@ mod fields;
 mod header;
 mod line_ends;
 mod model;
+mod neighbours;
+mod page;
 mod payload;
 mod positions;
 mod recognise;

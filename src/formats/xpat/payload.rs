@@ -196,13 +196,7 @@ impl<'c> Payload<'c> {
                     }
                 }
                 Rules::AlphabeticMatches(order, duplicates) => {
-                    order.check(
-                        first,
-                        block,
-                        decode,
-                        || duplicates.keep(block.iter().copied().map(decode)),
-                        findings,
-                    );
+                    order.check(first, block, decode, || duplicates.keep(block, decode), findings);
                     self.samples.keep_index_points(block.iter().copied().map(decode));
                 }
                 Rules::PositionalMatches(positions) => positions.check(first, block, decode, findings),
