@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 
 use anyhow::{Result, ensure};
+use fmtlint_testkit::xpat::Indexed;
 
 use crate::inputs::Scratch;
 use crate::measure;
@@ -57,6 +58,32 @@ pub fn refusal(scratch: &Scratch) -> Result<Table> {
             &target("under 50 ms", cost.seconds < 0.050),
         ]);
     }
-    table.note("Each is reported as `file/too-large` with the address space limited to 256 MiB (`ulimit -v 262144`).");
+    text_too_large(&mut table, scratch)?;
+    table.note(
+        "The address space is limited to 256 MiB (`ulimit -v 262144`). The index passes, with notes of the checks \
+         that were left out. Each other file is reported as `file/too-large`.",
+    );
     Ok(table)
+}
+
+fn text_too_large(table: &mut Table, scratch: &Scratch) -> Result<()> {
+    const TEXT: u64 = 1 << 30;
+    for (name, bytes) in Indexed::prose(100_000).files() {
+        scratch.write(name, &bytes)?;
+    }
+    // The index ignores the NULs of a hole, so the database stays sound.
+    File::options().write(true).open(scratch.path("db.txt"))?.set_len(TEXT)?;
+    let check = |arguments: &[&str]| scratch.check(arguments).within(ADDRESS_SPACE);
+    let cost = measure::alone(&check(&["db.idx"]))?;
+    check(&["db.idx", "--output-format", "jsonl", "--output-file", "report"]).run()?;
+    let report = fs::read_to_string(scratch.path("report"))?;
+    ensure!(report.contains("it needs the text in memory"), "db.idx has no note of its text: {report}");
+    table.row(&[
+        "`db.idx`, whose text is over the address space",
+        &size(TEXT),
+        &time(cost.seconds),
+        &size(cost.peak_bytes),
+        &target("under 50 ms", cost.seconds < 0.050),
+    ]);
+    Ok(())
 }

@@ -4,9 +4,9 @@ use std::io;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::budget::Budget;
+use super::budget::{self, Budget};
 use super::detect::Claim;
-use super::input::{CHUNK, Input, Pages};
+use super::input::{CHUNK, Input, Pages, refused};
 use super::layout::Layout;
 use super::loader::Companions;
 use super::manifest::Hashers;
@@ -87,12 +87,17 @@ impl Decoding<'_> {
         // Without a companion that is too large, the format checks what it can, and says what it left out.
         let needed = needed.filter(|(memory, ..)| own.saturating_add(*memory) <= input.limit);
         input.reserve(own.saturating_add(needed.as_ref().map_or(0, |(memory, ..)| *memory)))?;
+        let needed = needed.filter(|(memory, ..)| budget::fits(own.saturating_add(*memory)));
         if streaming.is_none() {
             input.load()?;
+        } else if !budget::fits(own) {
+            return Err(refused(own));
         }
-        let Some((_, content, what)) = needed else { return Ok(None) };
+        let Some((memory, content, what)) = needed else { return Ok(None) };
+        let rest = memory.saturating_sub(content.size()).saturating_add(streaming.map_or(0, |_| own));
         match Pages::read(&content) {
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Ok(None),
+            Ok(_) if !budget::leaves_room(content.size(), rest) => Ok(None),
             read => read.map(Some).map_err(|error| unreadable(what, error)),
         }
     }

@@ -32,11 +32,7 @@ pub(super) struct Pages {
 
 impl Pages {
     pub(super) fn read(content: &Content) -> io::Result<Self> {
-        let refused = || {
-            let message =
-                format!("the system refused the {} of memory that it needs", ByteSize(content.size()));
-            io::Error::new(io::ErrorKind::FileTooLarge, message)
-        };
+        let refused = || refused(content.size());
         let length = usize::try_from(content.size()).map_err(|_| refused())?;
         // Whole huge pages make the kernel align the mapping.
         let rounded =
@@ -57,6 +53,11 @@ impl Pages {
     pub(super) fn bytes(&self) -> &[u8] {
         &self.map[..self.length]
     }
+}
+
+pub(super) fn refused(bytes: u64) -> io::Error {
+    let message = format!("the system refused the {} of memory that it needs", ByteSize(bytes));
+    io::Error::new(io::ErrorKind::FileTooLarge, message)
 }
 
 /// A file being checked, of which the ends or the whole are in memory.

@@ -4,7 +4,7 @@ mod accidents;
 
 use std::fs;
 
-use fmtlint_testkit::xpat::Indexed;
+use fmtlint_testkit::xpat::{File, Indexed};
 
 use crate::daemon::Daemon;
 use crate::support::*;
@@ -172,6 +172,36 @@ fn a_text_that_does_not_fit_in_memory_leaves_checks_out_and_says_so() {
     let run = scratch.check("--max-file-size 8KiB").gives(&["db.dd valid", "db.idx valid", "db.rgn valid"]);
     let reason = "it needs the text in memory, and that is too large";
     run.says(&format!("completeness was not checked: {reason}")).says(&format!("their tags: {reason}"));
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
+fn in_a_small_address_space_a_check_is_made_or_said_to_be_left_out() {
+    let scratch = Scratch::new();
+    Indexed::prose(2000).files().iter().for_each(|(name, bytes)| scratch.write(name, bytes));
+    scratch.write("big.exp", File::new(3, &[]).bytes());
+    let extend = |name, size| fs::File::options().write(true).open(scratch.path(name))?.set_len(size);
+    let limited = |megabytes: u64, name| {
+        let limit = format!("--as={}", megabytes << 20);
+        scratch.command("prlimit").args([&limit, FMTLINT, "check", "--output-format=jsonl", name]).run()
+    };
+    // The index ignores NULs, so the database stays sound.
+    extend("db.txt", 16 << 20).unwrap();
+    assert!(limited(4000, "db.idx").exits(0).record()["notes"].is_null());
+    for megabytes in [100, 130, 160, 200] {
+        limited(megabytes, "db.idx").exits(0).gives(&["db.idx valid"]);
+    }
+
+    extend("db.txt", 600 << 20).unwrap();
+    extend("big.exp", 600 << 20).unwrap();
+    let reason = "it needs the text in memory, and that is too large";
+    for megabytes in [100, 300, 600] {
+        let run = limited(megabytes, "db.idx").exits(0);
+        run.says(&format!("order was not checked: {reason}"))
+            .says(&format!("completeness was not checked: {reason}"));
+        limited(megabytes, "db.rgn").exits(0).says(&format!("their tags: {reason}"));
+        limited(megabytes, "big.exp").gives(&["big.exp error file/too-large"]).says("refused");
+    }
 }
 
 #[test]
