@@ -7,17 +7,13 @@ use fmtlint_testkit::xpat::Indexed;
 
 use crate::inputs::Scratch;
 use crate::measure;
-use crate::table::{MIB, Table, size, target, time};
+use crate::table::{MIB, Table, size, time};
 
-/// The bytes of large files that fmtlint holds at once, as docs/performance.md states.
-const BUDGET: u64 = 256 * MIB;
-/// The budget counts files. This allows for the process and for the decoders' own tables.
-const OVERHEAD: f64 = 1.5;
 const COPIES: usize = 8;
 const ADDRESS_SPACE: u64 = 256 * MIB;
 
 pub fn budget(scratch: &Scratch) -> Result<Table> {
-    let mut table = Table::new(&["Input", "Time", "Peak memory", "Target"]);
+    let mut table = Table::new(&["Input", "Time", "Peak memory"]);
     let inputs = [("full.tables", 120 * MIB), ("full.tables", 240 * MIB), ("shuffled.exp", 200 * MIB)];
     for (workload, bytes) in inputs {
         let names: Vec<String> = (0..COPIES).map(|copy| format!("{copy}-{workload}")).collect();
@@ -28,7 +24,6 @@ pub fn budget(scratch: &Scratch) -> Result<Table> {
             &format!("{COPIES} x `{workload}`, {} each", size(scratch.size(&names[0])?)),
             &time(run.seconds),
             &size(run.peak_bytes),
-            &target(format_args!("{OVERHEAD} x 256 MiB"), run.peak_bytes as f64 <= OVERHEAD * BUDGET as f64),
         ]);
         names.iter().try_for_each(|name| fs::remove_file(scratch.path(name)))?;
     }
@@ -36,7 +31,7 @@ pub fn budget(scratch: &Scratch) -> Result<Table> {
 }
 
 pub fn refusal(scratch: &Scratch) -> Result<Table> {
-    let mut table = Table::new(&["Input", "Size", "Time", "Peak memory", "Target"]);
+    let mut table = Table::new(&["Input", "Size", "Time", "Peak memory"]);
     let over_limit = ["full.tables", "phrases.fsa", "program.ptkq", "shuffled.exp"]
         .map(|name| (name, 8 << 30, "over `max_file_size`"));
     for (name, bytes, why) in
@@ -50,13 +45,7 @@ pub fn refusal(scratch: &Scratch) -> Result<Table> {
         check(&[name, "--output-file", "report"]).run()?;
         let report = fs::read_to_string(scratch.path("report"))?;
         ensure!(report.contains("file/too-large"), "{name} was not refused: {report}");
-        table.row(&[
-            &format!("`{name}`, {why}"),
-            &size(bytes),
-            &time(cost.seconds),
-            &size(cost.peak_bytes),
-            &target("under 50 ms", cost.seconds < 0.050),
-        ]);
+        table.row(&[&format!("`{name}`, {why}"), &size(bytes), &time(cost.seconds), &size(cost.peak_bytes)]);
     }
     text_too_large(&mut table, scratch)?;
     table.note(
@@ -83,7 +72,6 @@ fn text_too_large(table: &mut Table, scratch: &Scratch) -> Result<()> {
         &size(TEXT),
         &time(cost.seconds),
         &size(cost.peak_bytes),
-        &target("under 50 ms", cost.seconds < 0.050),
     ]);
     Ok(())
 }

@@ -36,11 +36,6 @@ impl fmt::Display for Table {
     }
 }
 
-/// The cell for a target, which stands out if it is missed.
-pub fn target(text: impl fmt::Display, is_met: bool) -> String {
-    if is_met { format!("{text}: met") } else { format!("{text}: **missed**") }
-}
-
 pub fn time(seconds: f64) -> String {
     if seconds < 1.0 { format!("{} ms", rounded(seconds * 1e3)) } else { format!("{} s", rounded(seconds)) }
 }

@@ -97,7 +97,7 @@ pub static PTKQ_GRAMMAR: Target =
     Target { run: ptkq::fuzz_grammar, seeds: |_| vec![ptkq::sample_grammar().into()] };
 
 pub static XPAT_DICTIONARY: Target = Target {
-    run: |bytes| without_findings(xpat::fuzz_dictionary, bytes),
+    run: |bytes| Some(xpat::fuzz_dictionary(bytes)),
     seeds: |seeds| {
         let whole = xpat::Indexed::of(xpat::TEXT).dictionary.bytes();
         seeds.of(&xpat::KIT).filter_map(|file| file.dictionary).chain([whole]).collect()

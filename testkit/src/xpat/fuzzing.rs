@@ -1,6 +1,6 @@
 //! The fuzz targets that take raw bytes.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use fmtlint::catalogue::xpat as rule;
 use fmtlint::formats::xpat::{self, DataDictionary, Stream};
@@ -68,9 +68,10 @@ pub(super) fn raw(bytes: &[u8]) -> Findings {
 
 fn in_setting<T>(bytes: &[u8], job: impl FnOnce(&Context<'_>) -> T) -> T {
     static USUAL: LazyLock<DataDictionary> = LazyLock::new(|| parsed(&Dictionary::of(&SETS)));
+    static EXTENDED: [[OnceLock<Box<DataDictionary>>; 16]; 32] =
+        [const { [const { OnceLock::new() }; 16] }; 32];
 
     let version = word(bytes, 20, is_big_endian(bytes)).unwrap_or(0).cast_unsigned();
-    let extended;
     let text = Some(Text::Bytes(TEXT));
     let setting = Setting::ALL[version as usize % Setting::ALL.len()];
     let mut context = Context::default();
@@ -79,10 +80,13 @@ fn in_setting<T>(bytes: &[u8], job: impl FnOnce(&Context<'_>) -> T) -> T {
         Setting::SingleSet | Setting::Listed => (Some(&b"db.rgn"[..]), Some(&*USUAL), text),
         Setting::TextSize => (Some(&b"set.exp"[..]), None, Some(Text::Size(100))),
         Setting::ExtraSet => {
-            let mut dictionary = Dictionary::of(&SETS);
-            dictionary.sets.push(Set::new("X", (version >> 3) % 32 * 4, (version >> 8) % 16));
-            extended = parsed(&dictionary);
-            (Some(&b"db.rgn"[..]), Some(&extended), None)
+            let (offset, count) = ((version >> 3) % 32, (version >> 8) % 16);
+            let extended = EXTENDED[offset as usize][count as usize].get_or_init(|| {
+                let mut dictionary = Dictionary::of(&SETS);
+                dictionary.sets.push(Set::new("X", offset * 4, count));
+                Box::new(parsed(&dictionary))
+            });
+            (Some(&b"db.rgn"[..]), Some(&**extended), None)
         }
         Setting::Unlisted => (Some(&b"other.rgn"[..]), Some(&*USUAL), text),
         Setting::Export => (Some(&b"set.exp"[..]), None, None),
@@ -93,9 +97,9 @@ fn in_setting<T>(bytes: &[u8], job: impl FnOnce(&Context<'_>) -> T) -> T {
 }
 
 /// Checks any bytes as a dictionary, and checks a region file and an index against it.
-pub fn fuzz_dictionary(bytes: &[u8]) {
+pub fn fuzz_dictionary(bytes: &[u8]) -> Findings {
     let itself = Specimen::new("db.dd", bytes);
-    itself.check(Format::Xpat);
+    let findings = itself.check(Format::Xpat);
     itself.with_context(|context| properties::inspect(Format::Xpat, bytes, context));
     Format::Xpat.recognise(&Probe::whole(b"db.dd", bytes));
 
@@ -104,7 +108,10 @@ pub fn fuzz_dictionary(bytes: &[u8]) {
     assert_eq!(outcome, DataDictionary::parse(bytes), "the result is not deterministic");
     let dictionary = match outcome {
         Ok(dictionary) => dictionary,
-        Err(error) => return assert!(!error.to_string().contains(char::is_control), "{error:?}"),
+        Err(error) => {
+            assert!(!error.to_string().contains(char::is_control), "{error:?}");
+            return findings;
+        }
     };
     for name in dictionary.files().filter_map(|path| path.rsplit(|byte| b"/\\".contains(byte)).next()) {
         assert_eq!(dictionary.lists(name), !name.is_empty());
@@ -115,6 +122,7 @@ pub fn fuzz_dictionary(bytes: &[u8]) {
         (context.dictionary, context.text) = (Some(&dictionary), Some(Text::Bytes(TEXT)));
         properties::check(Format::Xpat, &file.bytes(), &context);
     }
+    findings
 }
 
 /// Checks a file, asserting the usual properties and that a stream agrees however the file is cut.
