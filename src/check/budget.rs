@@ -45,12 +45,7 @@ impl Budget {
 
 /// Whether the address space has room for this much more. Ask while the bytes are reserved.
 pub(super) fn fits(bytes: u64) -> bool {
-    bytes <= Budget::EXEMPT || memory::unused().is_none_or(|left| bytes.saturating_add(HEADROOM) <= left)
-}
-
-/// Whether any thread can still get the `rest`, now that `held` bytes are in memory.
-pub(super) fn leaves_room(held: u64, rest: u64) -> bool {
-    held <= Budget::EXEMPT || memory::unmapped().is_none_or(|left| rest.saturating_add(HEADROOM) <= left)
+    bytes <= Budget::EXEMPT || memory::unmapped().is_none_or(|left| bytes.saturating_add(HEADROOM) <= left)
 }
 
 impl Drop for Reservation<'_> {

@@ -88,18 +88,23 @@ impl Decoding<'_> {
         let needed = needed.filter(|(memory, ..)| own.saturating_add(*memory) <= input.limit);
         input.reserve(own.saturating_add(needed.as_ref().map_or(0, |(memory, ..)| *memory)))?;
         let needed = needed.filter(|(memory, ..)| budget::fits(own.saturating_add(*memory)));
+        let most = streaming.map_or(self.with_tables(own), |_| own);
+        if !budget::fits(most) {
+            return Err(refused(most));
+        }
         if streaming.is_none() {
             input.load()?;
-        } else if !budget::fits(own) {
-            return Err(refused(own));
         }
-        let Some((memory, content, what)) = needed else { return Ok(None) };
-        let rest = memory.saturating_sub(content.size()).saturating_add(streaming.map_or(0, |_| own));
+        let Some((_, content, what)) = needed else { return Ok(None) };
         match Pages::read(&content) {
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Ok(None),
-            Ok(_) if !budget::leaves_room(content.size(), rest) => Ok(None),
             read => read.map(Some).map_err(|error| unreadable(what, error)),
         }
+    }
+
+    /// The memory for a whole file of this size and its decoding.
+    fn with_tables(&self, size: u64) -> u64 {
+        size.saturating_add(self.claim.format.spec().decoding_memory(size))
     }
 
     fn context<'c>(&'c self, held: Option<&'c Pages>) -> Context<'c> {
@@ -160,7 +165,8 @@ impl Decoding<'_> {
         context: &Context<'_>,
     ) -> io::Result<Option<damage::Cause>> {
         let (format, findings) = (self.claim.format, &decoded.findings);
-        if let Some(bytes) = input.bytes() {
+        // A search for the original holds a copy, and decodes it.
+        if let Some(bytes) = input.bytes().filter(|_| budget::fits(self.with_tables(input.size))) {
             return Ok(damage::diagnose(format, bytes, context, findings));
         }
         let fault = findings.kept().iter().find_map(|finding| finding.span).map_or(0, |span| span.offset);

@@ -91,6 +91,7 @@ enum Exit {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    crate::platform::memory::restart_if_limited();
     let Cli { command, global } = Cli::parse();
     crate::check::panics::install_hook();
     let result = match command {

@@ -50,6 +50,11 @@ pub(crate) trait FileFormat: Accidents + Sync {
         Box::new(std::iter::empty())
     }
 
+    /// The most bytes that decoding a whole file of this size allocates.
+    fn decoding_memory(&self, size: u64) -> u64 {
+        size.saturating_add(size / 2)
+    }
+
     /// How to check a file in chunks, if it can be done.
     fn streaming(&self, _head: &[u8]) -> Option<&'static dyn Streaming> {
         None

@@ -10,21 +10,26 @@ pub(crate) fn address_space_limit() -> Option<u64> {
 
 /// The bytes that are left under the limit. A trial allocation would make those of other threads fail meanwhile.
 pub(crate) fn unmapped() -> Option<u64> {
-    left_beside(&["VmSize:"])
-}
-
-/// Roughly the same, plus what `malloc` has set aside for threads (64 MiB each) and can still hand out.
-pub(crate) fn unused() -> Option<u64> {
-    left_beside(&["VmData:", "VmStk:", "VmExe:", "VmLib:"])
-}
-
-fn left_beside(fields: &[&str]) -> Option<u64> {
     let limit = address_space_limit()?;
     let status = std::fs::read("/proc/self/status").ok()?;
     let status = String::from_utf8_lossy(&status);
-    let size = |field: &&str| {
-        let kibibytes = status.lines().find_map(|line| line.strip_prefix(field)?.strip_suffix("kB"))?;
-        Some(kibibytes.trim().parse::<u64>().ok()? << 10)
-    };
-    Some(limit.saturating_sub(fields.iter().map(size).sum::<Option<u64>>()?))
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmSize:")?.strip_suffix("kB"))?;
+    Some(limit.saturating_sub(kibibytes.trim().parse::<u64>().ok()? << 10))
+}
+
+/// Under a limit, starts the program again with one `malloc` arena. glibc maps 64 MiB for each thread's own, at
+/// any moment, and only the environment can forbid that without `unsafe`.
+#[cfg(feature = "cli")]
+pub(crate) fn restart_if_limited() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if address_space_limit().is_some()
+        && std::env::var_os("MALLOC_ARENA_MAX").is_none()
+        && let Ok(program) = std::env::current_exe()
+    {
+        use std::os::unix::process::CommandExt;
+
+        let (mut command, mut arguments) = (std::process::Command::new(program), std::env::args_os());
+        command.arg0(arguments.next().unwrap_or_default()).args(arguments).env("MALLOC_ARENA_MAX", "1");
+        let _goes_on_as_it_is = command.exec();
+    }
 }

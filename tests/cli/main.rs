@@ -19,6 +19,8 @@ mod init;
 mod manifests;
 #[cfg(target_os = "linux")]
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod repair;
 mod reports;
 mod settings;

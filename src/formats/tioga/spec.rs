@@ -25,6 +25,10 @@ impl FileFormat for Spec {
         super::promised_length(bytes)
     }
 
+    fn decoding_memory(&self, size: u64) -> u64 {
+        size / 2
+    }
+
     fn fields(&self) -> &'static [Field] {
         super::fields::FIELDS
     }
