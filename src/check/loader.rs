@@ -12,7 +12,7 @@ use crate::formats::{Format, Probe};
 use crate::paths;
 use crate::platform::{self, FileStat};
 use crate::policy::{Scope, units};
-use crate::source::{Content, Disk, FileKind, Tree, lfs};
+use crate::source::{Content, Disk, FileKind, Metadata, Tree, lfs};
 use crate::sync::lock;
 
 /// A cache is emptied when it holds this many directories or companions.
@@ -120,8 +120,9 @@ impl CachedTree {
 
     fn read(&self, kind: &CompanionKind, path: &Path) -> Entry {
         // Taken first, so that a change during the reading shows.
-        let stat = self.source.stat(path);
-        let result = self.open_companion(path).and_then(|content| {
+        let found = self.source.metadata(path, true);
+        let stat = found.as_ref().ok().and_then(Metadata::dependency_stat);
+        let result = found.and_then(|_| self.open_companion(path)).and_then(|content| {
             if content.size() > kind.size_limit {
                 let message =
                     format!("it is larger than the limit of {}", units::exact_size(kind.size_limit));

@@ -1,5 +1,6 @@
 //! The field values of one file, and the copy of them that is kept of an accepted version.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
@@ -109,7 +110,7 @@ pub struct Snapshot {
     pub format: Format,
     /// Whether the content showed the format, and not just the name.
     pub marked: bool,
-    pub fields: BTreeMap<String, serde_json::Value>,
+    pub fields: BTreeMap<Cow<'static, str>, serde_json::Value>,
     /// For an archive, those of its members. The other fields then say nothing.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub members: BTreeMap<String, Self>,
@@ -123,10 +124,10 @@ impl Snapshot {
         for field in FieldRef::all(facts.format).filter(|&field| !is_costly(field) || keep(field)) {
             if field.is_list() && facts.complete && keep(field) {
                 let values = facts.get(field).iter().map(|datum| to_json(&datum.value));
-                fields.insert(field.name.to_owned(), values.collect());
+                fields.insert(field.name.into(), values.collect());
             } else if !field.is_list() {
                 let trusted = facts.get(field).first().filter(|datum| facts.trusts(field, datum));
-                fields.extend(trusted.map(|datum| (field.name.to_owned(), to_json(&datum.value))));
+                fields.extend(trusted.map(|datum| (field.name.into(), to_json(&datum.value))));
             }
         }
         Self { format: facts.format, marked, fields, members: BTreeMap::new() }

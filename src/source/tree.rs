@@ -53,17 +53,22 @@ pub(crate) struct Metadata {
     pub stat: Option<FileStat>,
 }
 
+impl Metadata {
+    /// Of anything but a regular file, only that it is there counts.
+    pub(crate) fn dependency_stat(&self) -> Option<FileStat> {
+        let is_there = FileStat { inode: 1, ..FileStat::default() };
+        self.stat.map(|stat| if self.kind == FileKind::File { stat } else { is_there })
+    }
+}
+
 impl dyn Tree + '_ {
     pub(crate) fn is_directory(&self, path: &Path) -> bool {
         self.metadata(path, true).is_ok_and(|metadata| metadata.kind == FileKind::Directory)
     }
 
-    /// The stat of what `path` leads to. Of anything but a regular file, only that it is there counts.
+    /// The stat of what `path` leads to.
     pub(crate) fn stat(&self, path: &Path) -> Option<FileStat> {
-        let Metadata { kind, stat } = self.metadata(path, true).ok()?;
-        stat.map(
-            |stat| if kind == FileKind::File { stat } else { FileStat { inode: 1, ..FileStat::default() } },
-        )
+        self.metadata(path, true).ok()?.dependency_stat()
     }
 }
 
