@@ -17,6 +17,6 @@ fn the_limit_at_which_a_file_first_fits_leaves_room_for_its_tables() {
         let mut runs = (64..200).step_by(2).map(run);
         runs.next().unwrap().exits(1).says("file/too-large");
         let first = runs.find(|run| !run.out.contains("file/too-large")).unwrap();
-        assert!(first.exits(0).record()["notes"].is_null(), "{name}");
+        assert_eq!(first.exits(0).out, run(1 << 20).out);
     }
 }
