@@ -1,6 +1,7 @@
 //! Checks files again when something in their lists of dependencies changes.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -12,6 +13,8 @@ use crate::check::Dependency;
 pub(super) struct Dependents {
     /// By the dependency's path. Directories stand for their files, so that memory does not grow with those.
     by_path: HashMap<PathBuf, (Vec<Dependency>, BTreeSet<PathBuf>)>,
+    /// The files that their own directory depends on. Each data file can add a few, so only hashes are kept.
+    beside: HashSet<u64>,
     /// Jobs share the companions that they have read, for as long as this stays the same.
     pub generation: u64,
     /// A file has changed since then, and may be a dependency that was not yet known to be one.
@@ -20,11 +23,16 @@ pub(super) struct Dependents {
 
 impl Dependents {
     /// The directories, and the roots that are files, that a change of this path concerns.
-    fn of(&self, path: &Path) -> impl Iterator<Item = &PathBuf> {
+    fn of<'a>(&'a self, path: &'a Path) -> impl Iterator<Item = &'a Path> {
         let entries = path.ancestors().take(2).filter_map(|key| self.by_path.get(key));
         let covering =
             entries.filter(move |(kinds, _)| kinds.iter().any(|dependency| dependency.covers(path)));
-        covering.flat_map(|(_, dependents)| dependents)
+        let directory = path.parent().filter(|_| self.beside.contains(&self.hash(path)));
+        covering.flat_map(|(_, dependents)| dependents).map(PathBuf::as_path).chain(directory)
+    }
+
+    fn hash(&self, path: &Path) -> u64 {
+        self.beside.hasher().hash_one(path)
     }
 
     pub(super) fn is_dependency(&self, path: &Path) -> bool {
@@ -33,13 +41,14 @@ impl Dependents {
 
     /// Whether all that depends on this path is in its own directory.
     pub(super) fn are_beside(&self, path: &Path) -> bool {
-        self.by_path
-            .get(path)
-            .is_some_and(|(_, all)| all.iter().all(|dependent| path.parent() == Some(dependent)))
+        self.beside.contains(&self.hash(path)) && !self.by_path.contains_key(path)
     }
 
     /// Returns whether that is news.
     fn add(&mut self, dependent: &Path, dependency: &Dependency) -> bool {
+        if !dependency.is_directory() && dependency.path().parent() == Some(dependent) {
+            return self.beside.insert(self.hash(dependency.path()));
+        }
         if !self.by_path.contains_key(dependency.path()) {
             self.by_path.insert(dependency.path().to_owned(), Default::default());
         }
@@ -55,6 +64,7 @@ impl Dependents {
 
     pub(super) fn clear(&mut self) {
         self.by_path.clear();
+        self.beside.clear();
         self.clear_cache();
     }
 }
@@ -85,7 +95,8 @@ impl Core {
     pub(super) fn check_dependents(&mut self, path: &Path) {
         self.dependents.clear_cache();
         let own = self.dependents.by_path.get(path).into_iter().flat_map(|(_, dependents)| dependents);
-        let dependents: BTreeSet<PathBuf> = self.dependents.of(path).chain(own).cloned().collect();
+        let dependents: BTreeSet<PathBuf> =
+            self.dependents.of(path).map(Path::to_owned).chain(own.cloned()).collect();
         dependents.iter().for_each(|dependent| self.list(dependent));
     }
 
