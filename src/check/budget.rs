@@ -8,9 +8,6 @@ use crate::sync::lock;
 /// Files wait their turn so that together they hold no more than this. A larger one runs alone.
 const TOTAL: u64 = 256 << 20;
 
-/// What a check may need beyond its reservation: threads' stacks, buffers and the diagnosis of damage.
-const HEADROOM: u64 = 32 << 20;
-
 /// Memory belongs to the process, so all its checks share one.
 pub(super) static BUDGET: Budget = Budget { held: Mutex::new(0), released: Condvar::new() };
 
@@ -35,17 +32,12 @@ impl Budget {
         if bytes <= Self::EXEMPT {
             return None;
         }
-        // Under a limit a large file runs alone, so that no other takes the room that `fits` has found.
+        // Under a limit a large file runs alone, so that no other takes the room that `memory::require` has found.
         let bytes = if memory::address_space_limit().is_some() { TOTAL } else { bytes.min(TOTAL) };
         let held = self.released.wait_while(lock(&self.held), |held| *held + bytes > TOTAL);
         *held.unwrap_or_else(PoisonError::into_inner) += bytes;
         Some(Reservation { budget: self, bytes })
     }
-}
-
-/// Whether the address space has room for this much more. Ask while the bytes are reserved.
-pub(super) fn fits(bytes: u64) -> bool {
-    bytes <= Budget::EXEMPT || memory::unmapped().is_none_or(|left| bytes.saturating_add(HEADROOM) <= left)
 }
 
 impl Drop for Reservation<'_> {

@@ -4,9 +4,9 @@ use std::io;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::budget::{self, Budget};
+use super::budget::Budget;
 use super::detect::Claim;
-use super::input::{CHUNK, Input, Pages, refused};
+use super::input::{CHUNK, Input, Pages};
 use super::layout::Layout;
 use super::loader::Companions;
 use super::manifest::Hashers;
@@ -16,6 +16,7 @@ use crate::damage;
 use crate::formats::companions::CompanionKind;
 use crate::formats::file_format::Streaming;
 use crate::formats::{Context, Decoded, Format, Model, Probe};
+use crate::platform::memory;
 use crate::policy::Scope;
 use crate::policy::baseline::ContentHash;
 use crate::policy::facts::{Facts, Snapshot};
@@ -87,11 +88,8 @@ impl Decoding<'_> {
         // Without a companion that is too large, the format checks what it can, and says what it left out.
         let needed = needed.filter(|(memory, ..)| own.saturating_add(*memory) <= input.limit);
         input.reserve(own.saturating_add(needed.as_ref().map_or(0, |(memory, ..)| *memory)))?;
-        let needed = needed.filter(|(memory, ..)| budget::fits(own.saturating_add(*memory)));
-        let most = streaming.map_or(self.with_tables(own), |_| own);
-        if !budget::fits(most) {
-            return Err(refused(most));
-        }
+        let needed = needed.filter(|(more, ..)| memory::require(own.saturating_add(*more)).is_ok());
+        memory::require(streaming.map_or(self.with_tables(input), |_| own))?;
         if streaming.is_none() {
             input.load()?;
         }
@@ -102,9 +100,9 @@ impl Decoding<'_> {
         }
     }
 
-    /// The memory for a whole file of this size and its decoding.
-    fn with_tables(&self, size: u64) -> u64 {
-        size.saturating_add(self.claim.format.spec().decoding_memory(size))
+    /// The memory for the whole file and its decoding.
+    fn with_tables(&self, input: &Input<'_>) -> u64 {
+        input.size.saturating_add(self.claim.format.spec().decoding_memory(input.head(), input.size))
     }
 
     fn context<'c>(&'c self, held: Option<&'c Pages>) -> Context<'c> {
@@ -137,7 +135,7 @@ impl Decoding<'_> {
             );
         }
         if report.findings.iter().any(|finding| format.spec().may_be_accident(&finding.rule)) {
-            report.cause = self.diagnose(decoded, input, context)?.map(Cause::from);
+            report.cause = self.diagnose(decoded, input, context, &mut report.notes)?.map(Cause::from);
         }
         let facts =
             Facts::new(format, input.size, decoded.model.as_ref(), decoded.findings.skipped().is_empty());
@@ -163,11 +161,15 @@ impl Decoding<'_> {
         decoded: &Decoded<Model<'_>>,
         input: &Input<'_>,
         context: &Context<'_>,
+        notes: &mut Vec<String>,
     ) -> io::Result<Option<damage::Cause>> {
         let (format, findings) = (self.claim.format, &decoded.findings);
-        // A search for the original holds a copy, and decodes it.
-        if let Some(bytes) = input.bytes().filter(|_| budget::fits(self.with_tables(input.size))) {
-            return Ok(damage::diagnose(format, bytes, context, findings));
+        if let Some(bytes) = input.bytes() {
+            // A search for the original holds a copy, and decodes it.
+            match memory::require(self.with_tables(input)) {
+                Ok(()) => return Ok(damage::diagnose(format, bytes, context, findings)),
+                Err(error) => notes.push(format!("the search for the cause was cut short: {error}")),
+            }
         }
         let fault = findings.kept().iter().find_map(|finding| finding.span).map_or(0, |span| span.offset);
         let [head, near_fault, tail] =

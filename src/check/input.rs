@@ -55,7 +55,7 @@ impl Pages {
     }
 }
 
-pub(super) fn refused(bytes: u64) -> io::Error {
+fn refused(bytes: u64) -> io::Error {
     let message = format!("the system refused the {} of memory that it needs", ByteSize(bytes));
     io::Error::new(io::ErrorKind::FileTooLarge, message)
 }

@@ -129,6 +129,7 @@ impl CachedTree {
                 return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
             }
             (kind.check_head)(&content.part(0, Probe::WINDOW as u64)?).map_err(io::Error::other)?;
+            platform::memory::require(content.size() * kind.memory_per_byte)?;
             (kind.parse)(&content.part(0, content.size())?).map_err(io::Error::other)
         });
         (Loaded { path: path.to_owned(), result: result.map_err(Arc::new) }, stat)

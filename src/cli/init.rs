@@ -52,6 +52,10 @@ impl Arguments {
             );
         }
         if self.print {
+            if draft.unsound > 0 {
+                let files = counted(draft.unsound as u64, "file");
+                global.complain("warning", format_args!("no rule was drafted from {files} with findings"));
+            }
             return output::print(|out| out.write_all(draft.config.as_bytes()));
         }
         let mut said = Vec::new();

@@ -21,6 +21,8 @@ pub(crate) struct CompanionKind {
     pub names_files: bool,
     /// A larger one is refused unread, with `FileTooLarge`.
     pub size_limit: u64,
+    /// The most that reading one holds, for each of its bytes.
+    pub memory_per_byte: u64,
     /// Says why a file that begins so is not one, which spares reading the rest.
     pub check_head: fn(&[u8]) -> Result<(), &'static str>,
     /// Reads one, or says why it is unusable.

@@ -50,8 +50,8 @@ pub(crate) trait FileFormat: Accidents + Sync {
         Box::new(std::iter::empty())
     }
 
-    /// The most bytes that decoding a whole file of this size allocates.
-    fn decoding_memory(&self, size: u64) -> u64 {
+    /// The most bytes that decoding a whole file of this start and size allocates.
+    fn decoding_memory(&self, _head: &[u8], size: u64) -> u64 {
         size.saturating_add(size / 2)
     }
 

@@ -5,7 +5,6 @@
 #[cfg_attr(unix, path = "unix/file.rs")]
 #[cfg_attr(windows, path = "windows/file.rs")]
 pub(crate) mod file;
-#[cfg(feature = "linter")]
 pub(crate) mod memory;
 #[cfg_attr(unix, path = "unix/path.rs")]
 #[cfg_attr(windows, path = "windows/path.rs")]

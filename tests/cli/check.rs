@@ -156,7 +156,9 @@ fn a_file_over_the_limit_is_refused_without_being_read() {
         .exits(1)
         .gives(&["a.fsa valid", "huge.fsa error file/too-large"])
         .says("max_file_size is 4 GiB");
-    limited("huge.fsa --max-file-size 6GiB").gives(&["huge.fsa error file/too-large"]).says("refused");
+    limited("huge.fsa --max-file-size 6GiB")
+        .gives(&["huge.fsa error file/too-large"])
+        .says("`ulimit -v` leaves");
     scratch.check(&format!("a.fsa --max-file-size {}", sound().len())).exits(0);
     scratch.check(&format!("a.fsa --max-file-size {}", sound().len() - 1)).exits(1);
 }

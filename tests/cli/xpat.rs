@@ -170,7 +170,7 @@ fn a_text_that_does_not_fit_in_memory_leaves_checks_out_and_says_so() {
     built.files().iter().for_each(|(name, bytes)| scratch.write(name, bytes));
     scratch.check("db.idx").gives(&["db.idx error xpat/index-incomplete"]);
     let run = scratch.check("--max-file-size 8KiB").gives(&["db.dd valid", "db.idx valid", "db.rgn valid"]);
-    let reason = "it needs the text in memory, and that is too large";
+    let reason = "it needs the text in memory, and `max_file_size` or the system allows too little";
     run.says(&format!("completeness was not checked: {reason}")).says(&format!("their tags: {reason}"));
 }
 
@@ -194,13 +194,13 @@ fn in_a_small_address_space_a_check_is_made_or_said_to_be_left_out() {
 
     extend("db.txt", 600 << 20).unwrap();
     extend("big.exp", 600 << 20).unwrap();
-    let reason = "it needs the text in memory, and that is too large";
+    let reason = "it needs the text in memory, and `max_file_size` or the system allows too little";
     for megabytes in [100, 300, 600] {
         let run = limited(megabytes, "db.idx").exits(0);
         run.says(&format!("order was not checked: {reason}"))
             .says(&format!("completeness was not checked: {reason}"));
         limited(megabytes, "db.rgn").exits(0).says(&format!("their tags: {reason}"));
-        limited(megabytes, "big.exp").gives(&["big.exp error file/too-large"]).says("refused");
+        limited(megabytes, "big.exp").gives(&["big.exp error file/too-large"]).says("`ulimit -v` leaves");
     }
 }
 

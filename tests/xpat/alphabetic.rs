@@ -146,7 +146,7 @@ fn a_note_says_why_order_went_unchecked() {
         context.text = Some(Text::Size(2));
         assert_eq!(
             check_in_chunks(&unsorted.bytes, &context).notes(),
-            ["alphabetic order was not checked: it needs the text in memory, and that is too large"]
+            ["alphabetic order was not checked: it needs the text in memory, and `max_file_size` or the system allows too little"]
         );
     });
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::catalogue::file::BAG;
 use crate::check::record::Report;
 use crate::paths;
+use crate::platform::memory;
 use crate::policy::manifest::syntax::{self, Line, Syntax};
 use crate::policy::manifest::{Algorithm, Checksum, Manifest, as_meant};
 use crate::policy::{Policy, units};
@@ -196,7 +197,9 @@ impl Reader<'_> {
                     units::exact_size(Manifest::SIZE_LIMIT)
                 ));
             }
-            let bytes = content.part(0, content.size()).map_err(|error| error.to_string())?;
+            // The bytes, and their text in UTF-8.
+            let bytes = memory::require(3 * content.size()).and_then(|()| content.part(0, content.size()));
+            let bytes = bytes.map_err(|error| error.to_string())?;
             Ok(match self.is_latin1 {
                 true => bytes.into_iter().map(char::from).collect::<String>().into_bytes(),
                 false => syntax::decode(&bytes).map_err(|(_, why)| why)?.into_owned(),

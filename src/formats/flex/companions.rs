@@ -14,6 +14,7 @@ pub(super) static SCANNER: CompanionKind = CompanionKind {
     help: "Check flex tables against this generated scanner, not the NAME.c or NAME.cc beside NAME.tables",
     suffixes: &[".c", ".cc"],
     size_limit: 256 << 20,
+    memory_per_byte: 2,
     names_files: false,
     check_head: |_| Ok(()),
     parse: |bytes| Ok(Arc::new(ScannerSource::parse(bytes).map_err(|error| error.to_string())?)),

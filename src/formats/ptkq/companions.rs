@@ -12,6 +12,7 @@ pub(super) static GRAMMAR: CompanionKind = CompanionKind {
     help: "Check PTKQ modules against this parser.c, of the tree-sitter grammar that they will run against",
     suffixes: &[],
     size_limit: 1 << 30,
+    memory_per_byte: 1,
     names_files: false,
     check_head: |_| Ok(()),
     parse: |bytes| Ok(Arc::new(Grammar::parse(bytes).map_err(|error| error.to_string())?)),

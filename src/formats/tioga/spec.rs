@@ -25,7 +25,7 @@ impl FileFormat for Spec {
         super::promised_length(bytes)
     }
 
-    fn decoding_memory(&self, size: u64) -> u64 {
+    fn decoding_memory(&self, _head: &[u8], size: u64) -> u64 {
         size / 2
     }
 

@@ -19,6 +19,7 @@ pub(super) static DICTIONARY: CompanionKind = CompanionKind {
     suffixes: &[recognise::SUFFIX],
     names_files: true,
     size_limit: SIZE_LIMIT,
+    memory_per_byte: 32,
     check_head: |head| {
         if is_disk_image(head) { Err("it is not text, as a data dictionary is") } else { Ok(()) }
     },

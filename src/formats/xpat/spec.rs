@@ -48,6 +48,11 @@ impl FileFormat for Spec {
         super::decode(bytes, context).map(Model::Xpat)
     }
 
+    fn decoding_memory(&self, head: &[u8], size: u64) -> u64 {
+        let dictionary = &companions::DICTIONARY;
+        self.streaming(head).map_or(size.min(dictionary.size_limit) * dictionary.memory_per_byte, |_| size)
+    }
+
     fn promised_length(&self, bytes: &[u8]) -> Option<u64> {
         super::promised_length(bytes)
     }

@@ -8,7 +8,8 @@ use crate::text::Quoted;
 /// How much of the text a message shows.
 const EXCERPT: usize = 20;
 
-pub(super) const TOO_LARGE: &str = "it needs the text in memory, and that is too large";
+pub(super) const TOO_LARGE: &str =
+    "it needs the text in memory, and `max_file_size` or the system allows too little";
 
 pub(super) fn dictionary<'c>(context: &Context<'c>) -> Result<&'c DataDictionary, &'static str> {
     context.dictionary.ok_or("it needs the dictionary and the text")

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::digest::{Algorithm, Digest};
+use crate::platform::memory;
 use crate::policy::source::Source;
 use crate::text::Quoted;
 
@@ -24,6 +25,9 @@ pub struct Line {
     pub name: Vec<u8>,
 }
 
+/// What a run holds for a listed file, with its finding if it is missing.
+const MEMORY_PER_LINE: u64 = 1024;
+
 /// The number of a line that cannot be read, and why.
 pub type Mistake = (usize, String);
 
@@ -33,6 +37,9 @@ pub fn parse(bytes: &[u8], syntax: Syntax) -> Result<Vec<Line>, Mistake> {
     // `--zero` ends each line with a NUL, and then escapes nothing.
     let has_nuls = syntax == Syntax::Sums && text.ends_with(b"\0");
     let end = if has_nuls { 0 } else { line_end(&text) };
+    let count = memchr::memchr_iter(end, &text).count();
+    memory::require((text.len() as u64).saturating_add(count as u64 * MEMORY_PER_LINE))
+        .map_err(|error| (count, format!("with this many lines {error}")))?;
     let mut lines = Vec::new();
     for (line, number) in text.split(|&byte| byte == end).zip(1..) {
         // Files that were joined keep their byte order marks, and a second conversion doubles a CR.

@@ -68,8 +68,8 @@ impl ScannerSource {
         let marks: [&[u8]; 2] = [b"FLEX_SCANNER", b"F\0L\0E\0X\0_\0S\0"];
         marks.iter().find_map(|mark| memmem::find(bytes, mark)).ok_or(NotGenerated)?;
         // Without its zeros, UTF-16 reads as ASCII.
-        let text: Vec<u8> =
-            bytes.iter().copied().filter(|&byte| byte != 0 && !byte.is_ascii_whitespace()).collect();
+        let mut text = bytes.to_vec();
+        text.retain(|&byte| byte != 0 && !byte.is_ascii_whitespace());
         let (before, text) = split(&text, "#defineFLEX_SCANNER").ok_or(NotGenerated)?;
         let (head, rest) = split(text, "yytbl_dmapyydmap[]=").ok_or_else(|| {
             let is_whole = after(text, "yy_match:").or(after(before, "HEADER_H")).is_some();
