@@ -103,3 +103,10 @@ fn a_known_file_leaves_no_note_and_standard_input_is_never_gone() {
     scratch.fmtlint("check a - --write-baseline known.json").feed(&cycle).exits(0);
     assert!(scratch.check("--baseline known.json").gives(&["a valid"]).record()["notes"].is_null());
 }
+
+#[test]
+fn a_mistake_in_the_configs_baseline_is_shown_under_its_short_path() {
+    let scratch = Scratch::with(&[("known.json", b"[")]);
+    scratch.write("fmtlint.toml", "baseline = \"known.json\"\n");
+    scratch.run("check").exits(2).says(" known.json:1:");
+}
