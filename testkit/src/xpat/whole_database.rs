@@ -34,7 +34,10 @@ enum Fault {
 pub(super) fn run(entropy: &[u8]) -> Option<Findings> {
     let description = Description::arbitrary(&mut Unstructured::new(entropy)).ok()?;
     let pieces = description.text.iter().flat_map(|&piece| PIECES[usize::from(piece) % PIECES.len()]);
-    let text: Vec<u8> = b"<P>first</P>\n".iter().chain(pieces).chain(b"<P>zz</P>").copied().collect();
+    let mut text: Vec<u8> = b"<P>first</P>\n".iter().chain(pieces).copied().collect();
+    // The last word is longer than CR LF can move it, so that the last pointers never fit by chance.
+    let line_ends = text.iter().filter(|&&byte| byte == b'\n').count();
+    text.extend(format!("<P>{}</P>", "z".repeat(line_ends + 1)).bytes());
     let built = Indexed::of(&text);
     for specimen in [built.index_specimen(), built.regions_specimen()] {
         let findings = check(&specimen);
