@@ -79,6 +79,9 @@ impl Core {
             hint.last_write = LastWrite::Unclosed;
         }
         let mut wait = pending.wait_for_writer(watch, writer, start.time);
+        // Where writers cannot be seen, the wait is short, and `ready` must not count a damaged file as valid.
+        let is_brief =
+            wait.is_some() && writer == Some(WriterState::Unsupported) && pending.transfer.is_none();
         if is_empty && wait.is_none() && self.pending.has_download_for(path) {
             (pending.since, wait) = (now, Some(now + OPEN_RECHECK));
         }
@@ -98,7 +101,7 @@ impl Core {
             // Without events, a change within the same tick of the clock would go unseen.
             None => is_harmless && is_quiet,
         };
-        pending.is_awaited &= !is_quiet;
+        pending.is_awaited &= !is_quiet || is_brief;
         if needs_no_wait || wait.is_none() {
             let held = pending.is_dependency.then(|| checked.clone());
             let mut row = checked.row;

@@ -66,3 +66,16 @@ fn a_rename_that_changes_only_the_case_leaves_one_name() {
         world.expect(&["/data/SUB/A.tioga valid", "/data/sub/A.tioga removed"]);
     });
 }
+
+#[test]
+fn ready_waits_for_damage_that_came_just_before_the_start() {
+    on_other_systems(|world| {
+        world.kill();
+        world.write("/data/c", DAMAGED);
+        world.restart();
+        while !world.daemon.as_ref().unwrap().core.figures().is_ready {
+            world.run(Duration::from_millis(50));
+        }
+        assert!(world.printed.iter().any(|announcement| announcement.path.ends_with("c")));
+    });
+}
