@@ -174,3 +174,20 @@ pub(super) fn stream_limit(start: &[u8], limit: u64) -> u64 {
 pub(super) fn not_regular() -> io::Error {
     io::Error::other("it is not a regular file")
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+    use super::*;
+
+    #[test]
+    fn a_read_that_a_signal_interrupts_is_tried_again() {
+        let was_interrupted = AtomicBool::new(false);
+        let content = Content::of_reader(3, move |_, buffer| match was_interrupted.swap(true, SeqCst) {
+            false => Err(io::ErrorKind::Interrupted.into()),
+            true => b"abc".as_slice().read(buffer),
+        });
+        assert_eq!(content.part(0, 3).unwrap(), b"abc");
+    }
+}

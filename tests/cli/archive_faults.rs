@@ -156,3 +156,22 @@ fn what_is_not_one_whole_archive_says_so() {
     scratch.check("split.zip").says("file/archive-unsupported").says("split");
     scratch.check("wide.zst").says("file/archive-limit");
 }
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
+fn a_cut_zip_gives_each_whole_member_though_their_sizes_follow_them() {
+    if !has_tool("zip -v") {
+        return;
+    }
+    let scratch = Scratch::with(&[("a.fsa", &sound()), ("b.fsa", &damaged()), ("c.fsa", &sound())]);
+    shell(&scratch, "zip -q --force-descriptors whole.zip a.fsa b.fsa c.fsa");
+    let whole = scratch.read("whole.zip");
+    let directory = whole.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    scratch.write("cut.zip", &whole[..directory]);
+    let records = scratch.check("cut.zip").exits(1).records();
+    let members: Vec<_> = records.iter().map(brief).filter(|record| record.contains('!')).collect();
+    assert_eq!(
+        members,
+        ["cut.zip!/a.fsa valid", "cut.zip!/b.fsa error fsa/checksum", "cut.zip!/c.fsa valid"]
+    );
+}
