@@ -249,12 +249,16 @@ fn members_are_compared_with_their_last_accepted_versions() {
 
 #[test]
 fn a_staged_archive_is_opened_when_it_is_named() {
+    if !has_git() {
+        return;
+    }
     let scratch = Scratch::repository(&[("a.zip", &zip(&[(b"a.fsa", &damaged())]))]);
     scratch.check("--staged").exits(0);
     scratch.check("--staged a.zip").exits(1).says("fsa/checksum");
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_label_and_a_long_window_are_sound() {
     let scratch = Scratch::with(&[("a.fsa", &sound())]);
     shell(&scratch, "tar -V backup -cf a.tar a.fsa; gzip -k a.tar");

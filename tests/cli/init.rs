@@ -21,6 +21,7 @@ fn project_tree() -> Scratch {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows drops the blank that ends a name")]
 fn the_draft_is_short_and_a_sound_tree_passes_it() {
     let scratch = project_tree();
     let before = scratch.check("--deny-warnings").exits(0).records();

@@ -180,6 +180,7 @@ fn a_checksum_proves_the_cause_and_lets_repair_undo_it() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn a_manifest_that_shows_a_change_is_not_written_over() {
     let scratch = listed();
     scratch.check("--manifest SUMS --write-manifest ./SUMS").exits(0);

@@ -191,7 +191,8 @@ fn sarif_has_githubs_fingerprint_and_a_clean_uri_for_a_file_outside() {
     let scratch = Scratch::with(&[("../data/a b.fsa", &damaged())]);
     let sarif = jzon::parse(&scratch.run("check --output-format sarif ../work/../data").out).unwrap();
     let result = &sarif["runs"][0]["results"][0];
-    let expected = format!("file://{}/data/a%20b.fsa", scratch.root.parent().unwrap().display());
+    let parent = scratch.root.parent().unwrap().to_str().unwrap().replace('\\', "/");
+    let expected = format!("file:///{}/data/a%20b.fsa", parent.trim_start_matches('/'));
     assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], expected);
     assert!(result["partialFingerprints"]["primaryLocationLineHash"].is_string());
 }

@@ -156,7 +156,7 @@ fn a_baseline_survives_editing_by_hand() {
     let scratch = Scratch::with(&[("d/a.fsa", &damaged()), ("d/b.fsa", &damaged())]);
     scratch.run("check --write-baseline known.json").exits(0);
     let written = String::from_utf8(scratch.read("known.json")).unwrap();
-    for spelling in ["./d/", "d//", r"d\\", &format!("{}/d/", scratch.root.display())] {
+    for spelling in ["./d/", "d//", r"d\\", &format!("{}/d/", scratch.root.display()).replace('\\', r"\\")] {
         scratch.write("known.json", written.replace("d/", spelling));
         scratch.check("--baseline known.json --deny-warnings").exits(0);
     }

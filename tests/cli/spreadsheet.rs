@@ -13,6 +13,7 @@ fn rows(text: &str) -> Vec<HashMap<String, String>> {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn a_row_for_each_finding_and_for_each_file_without_one() {
     let mut twice = suspect();
     twice[40] = 1;
@@ -43,6 +44,7 @@ fn a_row_for_each_finding_and_for_each_file_without_one() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs Unix")]
 fn no_cell_is_a_formula_whichever_separator_the_spreadsheet_expects() {
     let names = ["=1+1", "+1", "-1", "@SUM(1)", " =1", "\t=1", "\r=1", "＝1", "a;=1", "a;\"=1", "a; -1"];
     let config = "[[rule]]\nid = 'site/small'\nformat = 'fsa'\nmessage = '=2;=3'\nremedy = '@4'\n\

@@ -91,6 +91,9 @@ fn a_list_of_files_is_split_at_newlines_or_nuls() {
 
 #[test]
 fn a_walk_of_the_rust_toolchain_claims_no_file() {
+    if !has_tool("rustc --version") {
+        return;
+    }
     let sysroot = Command::new("rustc").args(["--print", "sysroot"]).run().exits(0).out;
     let run = Scratch::new().fmtlint("check --output-format json").arg(sysroot.trim()).run().exits(0);
     let report: serde_json::Value = serde_json::from_str(&run.out).unwrap();

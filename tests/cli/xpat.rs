@@ -137,6 +137,10 @@ fn a_path_that_xpat_would_not_follow_is_named_and_the_files_are_still_checked() 
         (">/old/home/db.", "warning xpat/dd-absolute-path", "copied from that path"),
     ] {
         let scratch = database();
+        // Windows and macOS find a file in any letter case.
+        if cause == "letter case" && scratch.path("data/DB.dd").exists() {
+            continue;
+        }
         edit(&scratch, "data/db.dd", ">db.", written);
         scratch.write("data/db.idx", &sample("xpat/db.idx")[..600]);
         scratch.write("data/db.rgn", &sample("xpat/db.rgn")[..600]);
@@ -149,7 +153,12 @@ fn a_path_that_xpat_would_not_follow_is_named_and_the_files_are_still_checked() 
 #[test]
 fn an_absolute_path_to_the_files_own_home_is_sound() {
     let scratch = database();
-    edit(&scratch, "data/db.dd", ">db.", &format!(">{}.", scratch.path("data/db").display()));
+    edit(
+        &scratch,
+        "data/db.dd",
+        ">db.",
+        &format!(">{}.", scratch.path("data/db").display()).replace('\\', "/"),
+    );
     scratch.check("").gives(&SOUND);
 }
 

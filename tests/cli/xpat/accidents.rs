@@ -131,6 +131,7 @@ fn nearly_every_accident_is_reported_and_no_sound_database() {
     let is_known = |place: &&String| {
         let (database, accident) = place.split_once('/').unwrap();
         UNSEEN.contains(&accident)
+            || accident == "dd-upper-case-names" && scratch.path(format!("{place}/").to_uppercase()).exists()
             || database.ends_with("stop-words") && UNSEEN_WITH_STOP_WORDS.contains(&accident)
     };
     let missed: Vec<_> = damaged.difference(&reported).filter(|place| !is_known(place)).collect();

@@ -87,8 +87,9 @@ pub(in crate::formats::xpat) fn candidates(written: &[u8]) -> Vec<(Vec<u8>, &'st
     let backslashes = "XPAT does not take backslashes for slashes";
     let letter_case = "the letter case differs";
     let mut candidates = vec![
-        (written.to_vec(), ""),
+        // First, since Windows would follow the backslashes.
         (slashed.clone(), backslashes),
+        (written.to_vec(), ""),
         (name.to_vec(), if slashed == written { "the directory is wrong" } else { backslashes }),
         ([directory, &name.to_ascii_uppercase()].concat(), letter_case),
         ([directory, &name.to_ascii_lowercase()].concat(), letter_case),
