@@ -43,3 +43,14 @@ pub(super) fn quoted(flags: &[String]) -> String {
 fn sealed(script: &str) -> String {
     format!("{script}{CHECKSUM}{:016x}\n", xxh3_64(script.as_bytes()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_flag_that_the_shell_would_change_is_quoted() {
+        let flags = ["--select=fsa,ptkq", "", "it's $HOME"].map(String::from);
+        assert_eq!(quoted(&flags), r" --select=fsa,ptkq '' 'it'\''s $HOME'");
+    }
+}

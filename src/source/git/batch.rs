@@ -173,3 +173,21 @@ impl Batch {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_objects_that_are_kept_stay_within_their_limit() {
+        let (git, process, expected, unasked, in_flight, kept, kept_order, kept_bytes) = Default::default();
+        let mut batch = Batch { git, process, expected, unasked, in_flight, kept, kept_order, kept_bytes };
+        let content = Content::of_bytes(vec![0; (MOST_KEPT / 8 - OVERHEAD) as usize]);
+        for number in 1..30 {
+            let header = output::header(format!("{number:040x} blob 1\n").as_bytes());
+            let Some(Header::Found { id, kind, .. }) = header else { panic!("not a header") };
+            batch.keep(Object { id, kind, content: content.clone() });
+            assert_eq!(batch.kept.len(), number.min(8));
+        }
+    }
+}
