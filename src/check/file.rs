@@ -82,8 +82,12 @@ pub(super) fn dependencies(
     format: Option<Format>,
 ) -> Vec<Dependency> {
     let (scope, mut dependencies) = (policy.scope(path), Vec::new());
-    let name = path.file_name().filter(|_| format.is_none()).unwrap_or_default().as_encoded_bytes();
-    for format in format.into_iter().chain(formats_that_may_list(name, 0)) {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    // As `identify` does, it first asks the format whose name the file bears.
+    let may_differ = |other: &Format| {
+        format.is_none_or(|own| own != *other && other.has_customary_name(name) && scope.format().is_none())
+    };
+    for format in formats_that_may_list(name, 0).filter(may_differ).chain(format) {
         let _listed_even_if_unusable = tree.companions(format, &scope, &mut dependencies);
     }
     dependencies

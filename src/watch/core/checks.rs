@@ -38,6 +38,10 @@ impl Core {
     /// The path may not be as the state has it.
     pub(super) fn mark_dirty(&mut self, cx: &mut Context<'_, '_>, path: &Path) {
         let is_dependency = self.phase == Phase::Ready && self.dependents.is_dependency(path);
+        self.check_again(cx, path, is_dependency);
+    }
+
+    pub(super) fn check_again(&mut self, cx: &mut Context<'_, '_>, path: &Path, is_dependency: bool) {
         if let Some(pending) = self.pending.get_mut(path) {
             // Its close may have been missed, as when its directory was away for a while.
             pending.forget_writer();

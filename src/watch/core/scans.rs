@@ -202,6 +202,8 @@ impl Core {
         let is_complete = is_complete && !self.volumes.hides(directory, false);
         entries.links.iter().for_each(|(link, target)| self.on_link(cx, link, target));
         entries.changed.iter().for_each(|path| self.mark_dirty(cx, path));
+        // Their own dependents are left alone, or two files that depend on each other could take turns for ever.
+        entries.outdated.iter().for_each(|path| self.check_again(cx, path, false));
         entries.missing.iter().filter(|_| is_complete).for_each(|path| self.mark_dirty(cx, path));
         let is_new = self.register(directory, &entries.dependencies);
         if is_new && start.cache != self.dependents.generation {

@@ -39,6 +39,8 @@ pub(crate) struct Listing {
 pub(crate) struct Entries {
     pub subdirectories: Vec<PathBuf>,
     pub changed: Vec<PathBuf>,
+    /// The files that are as they were, while their dependencies are not.
+    pub outdated: Vec<PathBuf>,
     pub missing: Vec<PathBuf>,
     /// Each with its target.
     pub links: Vec<(PathBuf, PathBuf)>,
@@ -59,6 +61,7 @@ pub(super) fn run(worker: Worker<'_>, path: &Path, task: ListTask) -> Listing {
     {
         listing.fault.get_or_insert_default().raise(&worker.policy().scope(path), rule, message);
         listing.entries.changed.retain(|changed| changed != path);
+        listing.entries.outdated.retain(|outdated| outdated != path);
     }
     worker.system.report_mounts();
     listing
@@ -112,12 +115,10 @@ fn compare(
     known: Option<Known>,
     entries: &mut Entries,
 ) {
-    let is_up_to_date = known.is_some_and(|known| {
-        (Some(known.stat), known.settings)
-            == (found.and_then(|found| found.stat), worker.settings.fingerprint)
-            && worker.has_same_dependencies(&path, known, &mut entries.dependencies)
-    });
-    if !is_up_to_date {
-        entries.changed.push(path);
+    let present = (found.and_then(|found| found.stat), worker.settings.fingerprint);
+    match known.filter(|known| (Some(known.stat), known.settings) == present) {
+        None => entries.changed.push(path),
+        Some(known) if worker.has_same_dependencies(&path, known, &mut entries.dependencies) => {}
+        Some(_) => entries.outdated.push(path),
     }
 }

@@ -207,3 +207,17 @@ fn slow_consumers_stop_neither_checks_nor_a_stop_and_lose_nothing() {
         assert_eq!(world.alerts.len(), 300);
     });
 }
+
+#[test]
+fn a_file_of_another_format_under_a_name_that_a_dictionary_has_looked_for_comes_to_rest() {
+    in_many_orders(|world| {
+        world.write("/data/db.rgn", SOUND);
+        world.write("/data/db.dd", TEXT);
+        world.start();
+        world.write("/data/db.dd", b"other text");
+        world.run(MOMENT);
+        let checks = world.daemon.as_ref().unwrap().core.figures().checks;
+        world.expect(&[]);
+        assert_eq!(world.daemon.as_ref().unwrap().core.figures().checks, checks);
+    });
+}
