@@ -50,7 +50,8 @@ impl FileFormat for Spec {
 
     fn decoding_memory(&self, head: &[u8], size: u64) -> u64 {
         let dictionary = &companions::DICTIONARY;
-        self.streaming(head).map_or(size.min(dictionary.size_limit) * dictionary.memory_per_byte, |_| size)
+        let as_dictionary = size.min(dictionary.size_limit).saturating_mul(dictionary.memory_per_byte);
+        self.streaming(head).map_or(as_dictionary, |_| size)
     }
 
     fn promised_length(&self, bytes: &[u8]) -> Option<u64> {
