@@ -73,7 +73,7 @@ fn stage_change(scratch: &Scratch, files: usize) -> Result<()> {
     git(&["commit", "--quiet", "--message", "Add the files"])?;
     // The odd step goes through the formats in turn. Each file gets the next content of its own format.
     for (index, name) in names.iter().enumerate().step_by(files / CHANGED + 1) {
-        let mut later = (1..).map(|turn| &small_file(index + turn * KITS.len()).bytes);
+        let mut later = (1..100).map(|turn| &small_file(index + turn * KITS.len()).bytes);
         scratch.write(
             name,
             later.find(|&bytes| *bytes != small_file(index).bytes).context("no other content")?,
