@@ -145,13 +145,7 @@ fn what_cannot_be_read_is_a_finding_and_the_run_goes_on() {
 fn a_file_over_the_limit_is_refused_without_being_read() {
     let scratch = Scratch::with(&[("a.fsa", &sound()), ("huge.fsa", &sound())]);
     fs::File::options().write(true).open(scratch.path("huge.fsa")).unwrap().set_len(5 << 30).unwrap();
-    let limited = |arguments: &str| {
-        let mut command = scratch.command("prlimit");
-        command
-            .args(["--as=500000000", FMTLINT, "check", "--output-format=jsonl"])
-            .args(arguments.split_whitespace())
-            .run()
-    };
+    let limited = |arguments| scratch.check_within(476, arguments);
     limited("")
         .exits(1)
         .gives(&["a.fsa valid", "huge.fsa error file/too-large"])

@@ -10,18 +10,12 @@ fn the_limit_at_which_a_file_first_fits_leaves_room_for_its_tables() {
     for name in ["long-chain.fsa", "shuffled.exp", "fast.tables"] {
         let workload = KITS.iter().flat_map(|kit| kit.workloads).find(|it| it.name == name).unwrap();
         scratch.write(name, workload.specimen(10_000_000).bytes);
-        let run = |mebibytes| limited(&scratch, mebibytes, name);
+        let run = |mebibytes| scratch.check_within(mebibytes, name);
         let mut runs = (64..200).step_by(2).map(run);
         runs.next().unwrap().exits(1).says("file/too-large");
         let first = runs.find(|run| !run.out.contains("file/too-large")).unwrap();
         assert_eq!(first.exits(0).out, run(1 << 20).out);
     }
-}
-
-fn limited(scratch: &Scratch, mebibytes: u64, arguments: &str) -> Run {
-    let limit = format!("--as={}", mebibytes << 20);
-    let mut command = scratch.command("prlimit");
-    command.args([&limit, FMTLINT, "check", "--output-format=jsonl"]).args(arguments.split(' ')).run()
 }
 
 #[test]
@@ -33,14 +27,14 @@ fn a_companion_or_manifest_that_does_not_fit_is_refused_by_name() {
     let lines: String = (0..300_000).map(|number| format!("{number:064x}  data/{number}\n")).collect();
     scratch.write("SUMS", &lines);
     for flag in ["--scanner=big.c", "--grammar=big.c", "--dictionary=big.dd", "--manifest=SUMS"] {
-        let run = limited(&scratch, 128, &format!("a.fsa {flag}")).exits(2);
+        let run = scratch.check_within(128, &format!("a.fsa {flag}")).exits(2);
         assert!(run.err.contains("`ulimit -v` leaves") && run.err.contains(flag.split('=').nth(1).unwrap()));
     }
-    limited(&scratch, 128, "big.dd").gives(&["big.dd error file/too-large"]);
+    scratch.check_within(128, "big.dd").gives(&["big.dd error file/too-large"]);
 
     scratch.write("bag/bagit.txt", "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n");
     scratch.write("bag/manifest-sha256.txt", lines);
-    limited(&scratch, 128, "bag").exits(1).says("`ulimit -v` leaves");
+    scratch.check_within(128, "bag").exits(1).says("`ulimit -v` leaves");
 }
 
 #[test]
@@ -48,7 +42,7 @@ fn a_search_for_the_cause_that_does_not_fit_is_noted() {
     let scratch = Scratch::new();
     let workload = KITS.iter().flat_map(|kit| kit.workloads).find(|it| it.name == "long-chain.fsa").unwrap();
     scratch.write("cut.fsa", &workload.specimen(10_000_000).bytes[..9_000_000]);
-    let mut runs = (64..200).step_by(2).map(|mebibytes| limited(&scratch, mebibytes, "cut.fsa"));
+    let mut runs = (64..200).step_by(2).map(|mebibytes| scratch.check_within(mebibytes, "cut.fsa"));
     let first = runs.find(|run| !run.out.contains("file/too-large")).unwrap();
     first.exits(1).says("the search for the cause was cut short");
 }

@@ -189,7 +189,7 @@ fn paths_and_fingerprints_do_not_depend_on_spelling_or_the_working_directory() {
 #[test]
 fn sarif_has_githubs_fingerprint_and_a_clean_uri_for_a_file_outside() {
     let scratch = Scratch::with(&[("../data/a b.fsa", &damaged())]);
-    let sarif = jzon::parse(&scratch.run("check --output-format sarif ../work/../data").out).unwrap();
+    let sarif = jzon::parse(&scratch.run("check --output-format sarif ../project/../data").out).unwrap();
     let result = &sarif["runs"][0]["results"][0];
     let parent = scratch.root.parent().unwrap().to_str().unwrap().replace('\\', "/");
     let expected = format!("file:///{}/data/a%20b.fsa", parent.trim_start_matches('/'));

@@ -20,7 +20,7 @@ fn a_glob_matches_however_it_was_typed() {
     for glob in [
         r"data\new\*.fsa",
         r".\data\new\",
-        "~/work/data/**",
+        "~/project/data/**",
         "data//new",
         "data/./new",
         " data/new ",
@@ -41,8 +41,8 @@ fn a_glob_that_cannot_match_is_named_with_the_cause() {
         ("'dta/**'", "there is no \"dta\", but there is \"data\""),
         ("'./data/gone.fsa'", "there is no such file"),
         ("'.fsa'", "write \"*.fsa\""),
-        ("'work/data'", "its own directory"),
-        ("'$HOME/work'", "variables are not expanded"),
+        ("'project/data'", "its own directory"),
+        ("'$HOME/project'", "variables are not expanded"),
         (r"'.*\.fsa$'", "regular expression"),
         (r#""data\new""#, "control characters"),
     ] {
@@ -82,7 +82,7 @@ fn settings_without_effect_are_named() {
 
 #[test]
 fn a_path_in_a_config_may_have_backslashes_or_a_tilde() {
-    for path in [r"rules\site.toml", "~/work/rules/site.toml"] {
+    for path in [r"rules\site.toml", "~/project/rules/site.toml"] {
         let config = format!("rule_files = ['{path}']");
         let scratch = Scratch::with(&[
             ("a.fsa", &sound()),

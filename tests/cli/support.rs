@@ -70,7 +70,7 @@ pub struct Scratch {
 impl Scratch {
     pub fn new() -> Self {
         let top = tempfile::tempdir().unwrap();
-        let root = real_path(top.path()).join("work");
+        let root = real_path(top.path()).join("project");
         fs::create_dir(&root).unwrap();
         Self { top, root }
     }
@@ -145,6 +145,16 @@ impl Scratch {
     /// `fmtlint check` with JSON Lines for output.
     pub fn check(&self, arguments: &str) -> Run {
         self.run(&format!("check --output-format jsonl {arguments}"))
+    }
+
+    /// Checks in an address space of this size.
+    pub fn check_within(&self, mebibytes: u64, arguments: &str) -> Run {
+        let limit = format!("--as={}", mebibytes << 20);
+        let mut command = self.command("prlimit");
+        command
+            .args([&limit, FMTLINT, "check", "--output-format=jsonl"])
+            .args(arguments.split_whitespace())
+            .run()
     }
 
     pub fn try_git(&self, arguments: &str) -> Run {

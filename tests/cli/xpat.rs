@@ -190,10 +190,7 @@ fn in_a_small_address_space_a_check_is_made_or_said_to_be_left_out() {
     Indexed::prose(2000).files().iter().for_each(|(name, bytes)| scratch.write(name, bytes));
     scratch.write("big.exp", File::new(3, &[]).bytes());
     let extend = |name, size| fs::File::options().write(true).open(scratch.path(name))?.set_len(size);
-    let limited = |megabytes: u64, name| {
-        let limit = format!("--as={}", megabytes << 20);
-        scratch.command("prlimit").args([&limit, FMTLINT, "check", "--output-format=jsonl", name]).run()
-    };
+    let limited = |mebibytes, name| scratch.check_within(mebibytes, name);
     // The index ignores NULs, so the database stays sound.
     extend("db.txt", 16 << 20).unwrap();
     assert!(limited(4000, "db.idx").exits(0).record()["notes"].is_null());

@@ -22,7 +22,7 @@ fn with_server() -> Scratch {
 
 /// Puts a branch on the server past both hooks.
 fn force_through(scratch: &Scratch, branch: &str) {
-    scratch.git(&format!("-C ../server fetch -q ../work +{branch}:{branch}"));
+    scratch.git(&format!("-C ../server fetch -q ../project +{branch}:{branch}"));
     scratch.git("fetch -q origin");
 }
 
